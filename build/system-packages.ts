@@ -1,12 +1,12 @@
 import { spawnSync } from 'node:child_process'
 import { findProgram, IS_ROOT_USER, runAttached, say } from './project.ts'
 
-interface Need {
+export interface Need {
   debian: string
   isMet(): boolean
 }
 
-const program = (debian: string, ...names: string[]): Need => ({
+export const program = (debian: string, ...names: string[]): Need => ({
   debian,
   isMet: () => findProgram(...names) !== undefined,
 })
@@ -48,9 +48,9 @@ const NEEDS: Need[] = [
 ]
 
 /** As root or in CI, installs what the tests lack. Otherwise it only says what that is. */
-export async function provideSystemPackages(): Promise<void> {
+export async function provideSystemPackages(needs: Need[] = NEEDS): Promise<void> {
   if (process.platform !== 'linux') return
-  const missing = NEEDS.filter((need) => !need.isMet()).map((need) => need.debian)
+  const missing = needs.filter((need) => !need.isMet()).map((need) => need.debian)
   if (missing.length === 0) return
 
   if ((IS_ROOT_USER || process.env.CI) && findProgram('apt-get')) {
@@ -64,6 +64,14 @@ export async function provideSystemPackages(): Promise<void> {
 }
 
 function aptGet(...args: string[]): Promise<number> {
-  const command = ['DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', '-y', ...args]
+  const command = [
+    'DEBIAN_FRONTEND=noninteractive',
+    'apt-get',
+    '-qq',
+    '-y',
+    '-o',
+    'DPkg::Lock::Timeout=600',
+    ...args,
+  ]
   return IS_ROOT_USER ? runAttached('env', command) : runAttached('sudo', ['-n', 'env', ...command])
 }

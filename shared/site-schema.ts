@@ -59,6 +59,7 @@ function count(max: number): z.ZodType<number> {
 const policyShape = {
   httpsRedirect: flag,
   rewriteHost: flag,
+  adapt: flag,
   insecure: flag,
   setRequestHeaders: headerValues,
   dropRequestHeaders: listOf(headerName),

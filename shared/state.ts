@@ -1,3 +1,4 @@
+import type { Adaptation } from './adaptations.ts'
 import type { Settings } from './settings-schema.ts'
 import type { Failure, FailureKind } from './failures.ts'
 import type { ProcessView } from './processes.ts'
@@ -53,6 +54,8 @@ export interface SiteView {
   health: Health
   nameFault: NameFault | null
   process: ProcessView | null
+  /** What has been found out about its servers so far. */
+  adaptations: Adaptation[]
 }
 
 /** Why one of a site's names does not lead to this computer. */

@@ -19,7 +19,11 @@ export async function main(args: string[]): Promise<number> {
   await provideSystemPackages()
   const electron = await findElectron(true)
   await buildAll()
+  return runVitest(args, electron)
+}
 
+/** In a private network and on a virtual display, where those can be had. */
+export async function runVitest(args: string[], electron: string | null): Promise<number> {
   const folder = await mkdtemp(join(tmpdir(), 'portico-report-'))
   const reportPath = join(folder, 'report.json')
   const reporters = ['--reporter=default', '--reporter=json', `--outputFile=${reportPath}`]

@@ -120,6 +120,7 @@ export class Engine {
     )
     this.proxy = new ProxyServer({
       listen,
+      adapts: true,
       traffic: new TrafficLog({
         onChange: () => this.#control.notify('traffic'),
         onOver: (entry) => this.#accessLog.write(entry),
@@ -181,7 +182,14 @@ export class Engine {
     const health: Health = failure
       ? { state: 'down', failure }
       : healthWithProcess(site, this.health.of(site, ports), process)
-    return viewSite(site, ports, health, this.names.faultOf(site), process)
+    return viewSite(
+      site,
+      ports,
+      health,
+      this.names.faultOf(site),
+      process,
+      this.proxy.adaptationsOf(site),
+    )
   }
 
   /** A port is bound before it is saved, so that one which can't be had changes nothing. */

@@ -13,6 +13,7 @@ interface Flags {
   insecure?: boolean
   share?: boolean
   rewriteHost?: boolean
+  adapt: boolean
 }
 
 const EXAMPLES = `
@@ -35,13 +36,19 @@ export function add(program: Command): void {
     .option('--alias <name>', 'another name for it; may be repeated', collect)
     .option('--spa', 'for a folder: answer missing paths with index.html')
     .option('--rewrite-host', "send the target's own address as Host, not the site's name")
+    .option('--no-adapt', 'change nothing to suit the dev server, even if it refuses the name')
     .option('--share', 'let other devices on the local network reach it')
     .option('--insecure', 'for an https:// target: accept any certificate')
     .addHelpText('after', EXAMPLES)
-    .action(async (typedName: string, typedTarget: string, { alias, ...options }: Flags) => {
+    .action(async (typedName: string, typedTarget: string, { alias, adapt, ...options }: Flags) => {
       const input = { name: parseSiteName(typedName), to: absolute(typedTarget), aliases: alias }
       const { site, previousTarget, needsSetup } = await withEngine((engine) =>
-        engine.call('sites.add', { ...input, ...options, overwrite: true }),
+        engine.call('sites.add', {
+          ...input,
+          ...options,
+          ...(!adapt && { adapt }),
+          overwrite: true,
+        }),
       )
       const was = previousTarget && previousTarget !== site.target ? ` (was ${previousTarget})` : ''
       say(`${site.name} now leads to ${site.target}${was}.`)

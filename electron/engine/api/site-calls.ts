@@ -73,13 +73,14 @@ export async function explain(
   draft?: { of: string | null; changes: SiteChanges },
 ): Promise<Explanation> {
   const { table } = engine.proxy
-  if (!draft) return explainUrl(table, url)
+  if (!draft) return explainUrl(table, url, engine.proxy)
   const saved = draft.of === null ? undefined : table.named(draft.of)
   const { name = saved?.name ?? '', options } = await toEdit(draft.changes)
   const site = buildSite(name, withEdit(saved?.raw ?? {}, options), engine.configOrigin)
   return explainUrl(
     new RoutingTable([site, ...table.sites.filter((other) => other !== saved)]),
     url,
+    engine.proxy,
   )
 }
 

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import type { Adaptation } from '../../../shared/adaptations.ts'
 import type { Ports } from '../../../shared/urls.ts'
 import type { Service } from '../listeners/bind.ts'
 import { Front, type FrontOptions } from '../listeners/front.ts'
+import type { Decision } from '../routing/decide.ts'
 import { RoutingTable } from '../routing/routing-table.ts'
 import { destinationsOf, serversOf, type Site } from '../routing/site.ts'
 import type { TrafficLog } from '../traffic/traffic-log.ts'
@@ -15,6 +17,8 @@ import { Upstreams } from './upstreams.ts'
 export interface ProxyOptions extends Omit<FrontOptions, 'onExchange'> {
   /** Null while only loopback, and shared sites, are listened for. */
   listen: string | null
+  /** Whether it may change requests to suit a dev server. */
+  adapts?: boolean
   traffic: TrafficLog
   hooks: ProxyHooks
   upstreamTimes?: Partial<UpstreamTimes>
@@ -52,6 +56,14 @@ export class ProxyServer implements ProxyContext {
       protocol: 'tcp',
       onConnection: (socket, relayed) => this.#front.accept(socket, { scheme, listener }, relayed),
     }
+  }
+
+  adaptationsOf(_site: Site): Adaptation[] {
+    return []
+  }
+
+  adaptationsFor(_decision: Decision): Adaptation[] {
+    return []
   }
 
   setSites(sites: readonly Site[]): void {

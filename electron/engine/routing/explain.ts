@@ -1,3 +1,4 @@
+import { describeAdaptation, type Adaptation } from '../../../shared/adaptations.ts'
 import { addressOf } from '../../../shared/endpoints.ts'
 import { invalid } from '../../../shared/errors.ts'
 import { describeFailure, type Failure } from '../../../shared/failures.ts'
@@ -11,8 +12,13 @@ import { filePath, redirectLocation, upstreamRequest } from './rewrite.ts'
 import type { NameMatch, RoutingTable } from './routing-table.ts'
 import { describeMatch } from './site-view.ts'
 
+/** Knows what has been found out about the servers. */
+export interface Witness {
+  adaptationsFor(decision: Decision): Adaptation[]
+}
+
 /** Which site and route would answer a URL, and why. Nothing is sent. */
-export function explainUrl(whole: RoutingTable, typed: string): Explanation {
+export function explainUrl(whole: RoutingTable, typed: string, witness?: Witness): Explanation {
   const { url, target } = parseUrl(typed)
   const host = hostOf(url).replace(/\.$/, '')
   const listener = whole.sites
@@ -64,6 +70,7 @@ export function explainUrl(whole: RoutingTable, typed: string): Explanation {
     reasons.push('It redirects plain HTTP to HTTPS.')
     return answer('redirect', [`https://${url.hostname}${target}`], 307)
   }
+  reasons.push(...(witness?.adaptationsFor(outcome) ?? []).map(describeAdaptation))
   if (action.kind === 'process') return answer('proxy', ["the port that the site's command opens"])
   if (action.kind === 'demo') return answer('files', ['built-in page'])
   if (action.kind === 'redirect')

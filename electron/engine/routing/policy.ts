@@ -22,6 +22,7 @@ export interface Policy {
   isActive: boolean
   httpsRedirect: boolean
   rewriteHost: boolean
+  adapt: boolean
   requestHeaders: HeaderEdits | null
   responseHeaders: HeaderEdits | null
   users: User[] | null
@@ -59,6 +60,7 @@ function compile(config: PolicyConfig): Policy {
     isActive: true,
     httpsRedirect: config.httpsRedirect ?? false,
     rewriteHost: config.rewriteHost ?? false,
+    adapt: config.adapt ?? true,
     requestHeaders: headerEdits(config.setRequestHeaders, config.dropRequestHeaders),
     responseHeaders: headerEdits(config.setResponseHeaders, config.dropResponseHeaders),
     users: auth.length > 0 ? auth.map(toUser) : null,

@@ -1,3 +1,4 @@
+import type { Adaptation } from '../../../shared/adaptations.ts'
 import { addressOf, type Endpoint } from '../../../shared/endpoints.ts'
 import type { ProcessView } from '../../../shared/processes.ts'
 import { exampleHost } from '../../../shared/site-names.ts'
@@ -18,6 +19,7 @@ export function viewSite(
   health: Health,
   nameFault: NameFault | null,
   process: ProcessView | null,
+  adaptations: Adaptation[],
 ): SiteView {
   const isByCommand = site.fallback?.action.kind === 'process'
   const hasMoved = process?.port && (isByCommand || process.isManaged)
@@ -47,6 +49,7 @@ export function viewSite(
     health,
     nameFault,
     process,
+    adaptations,
   }
 }
 

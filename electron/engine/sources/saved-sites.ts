@@ -144,7 +144,7 @@ export function withEdit(raw: RawSite, options: RawSite): RawSite {
 }
 
 function isDefault(key: string, value: unknown): boolean {
-  if (typeof value === 'boolean') return value === (key === 'enabled' || key === 'keepQuery')
+  if (typeof value === 'boolean') return value === ['enabled', 'keepQuery', 'adapt'].includes(key)
   return (
     value === null || value === '' || (typeof value === 'object' && Object.keys(value).length === 0)
   )
