@@ -1,11 +1,31 @@
-import { chmod, cp, rm } from 'node:fs/promises'
-import { join } from 'node:path'
-import { build as esbuild, type BuildOptions } from 'esbuild'
+import { chmod, cp, readFile, rm } from 'node:fs/promises'
+import { join, sep } from 'node:path'
+import { build as esbuild, transform, type BuildOptions, type Plugin } from 'esbuild'
 import { build as vite } from 'vite'
+import { buildId } from './build-id.ts'
 import { writeNotices } from './notices.ts'
 import { CLI, DIST, ROOT } from './project.ts'
 
 export const VITE_CONFIG: string = join(ROOT, 'build', 'vite.config.ts')
+
+/**
+ * Outside the CLI, `import()` puts off running a module but not reading it. Split into a chunk of its
+ * own, it would be gone when an engine that has run through an upgrade came to need it.
+ */
+const noLateReads: Plugin = {
+  name: 'no-late-reads',
+  setup(build) {
+    const isUnder = (path: string, folder: string): boolean =>
+      path.startsWith(join(ROOT, folder) + sep)
+    build.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
+      if (!isUnder(path, 'electron') || isUnder(path, 'electron/cli')) return null
+      const source = await readFile(path, 'utf8')
+      if (!source.includes('import(')) return null
+      const supported = { 'dynamic-import': false }
+      return { contents: (await transform(source, { loader: 'ts', supported })).code }
+    })
+  },
+}
 
 const COMMON: BuildOptions = {
   absWorkingDir: ROOT,
@@ -14,6 +34,8 @@ const COMMON: BuildOptions = {
   platform: 'node',
   target: 'node20.18',
   external: ['electron'],
+  define: { PORTICO_BUILD: JSON.stringify(buildId()) },
+  plugins: [noLateReads],
   logLevel: 'warning',
 }
 

@@ -181,6 +181,8 @@ export interface Problem {
 
 export interface EngineStatus {
   version: string
+  /** Null from release 0.1.0. */
+  build: string | null
   pid: number
   host: 'desktop' | 'daemon'
   startedAt: number

@@ -58,7 +58,11 @@ export async function main(args: string[]): Promise<number> {
 
   const builds = await Promise.all(
     NODE_BUNDLES.map((options) =>
-      context({ ...options, sourcemap: 'inline', plugins: [restarter(options)] }),
+      context({
+        ...options,
+        sourcemap: 'inline',
+        plugins: [...(options.plugins ?? []), restarter(options)],
+      }),
     ),
   )
   await Promise.all(builds.map((build) => build.watch()))

@@ -23,6 +23,8 @@ export class Portico {
     ...scratchEnvironment(this.folder),
     ...(underElectron && { ELECTRON_RUN_AS_NODE: '1' }),
   }
+  /** The CLI that `cli`, `spawn` and `daemon` run. */
+  program = CLI
   httpPort = 0
   httpsPort = 0
   process!: ChildProcess
@@ -37,7 +39,7 @@ export class Portico {
     for (const [name, content] of Object.entries({ 'settings.yml': settings, ...files })) {
       writeFileSync(join(portico.paths.home, name), content)
     }
-    cleanUp(() => portico.cli('kill'))
+    cleanUp(() => Object.assign(portico, { program: CLI }).cli('kill'))
     return portico
   }
 
@@ -66,7 +68,7 @@ export class Portico {
   }
 
   cli(...args: string[]) {
-    return run(RUNTIME as string, [CLI, ...args], { env: this.env, cwd: this.folder })
+    return run(RUNTIME as string, [this.program, ...args], { env: this.env, cwd: this.folder })
   }
 
   async json(...args: string[]) {
@@ -75,7 +77,7 @@ export class Portico {
 
   /** Starts a command that keeps running, and collects what it prints. */
   spawn(args: string[], cwd = this.folder) {
-    const child = spawn(RUNTIME as string, [CLI, ...args], { env: this.env, cwd })
+    const child = spawn(RUNTIME as string, [this.program, ...args], { env: this.env, cwd })
     const running = {
       child,
       stdout: '',

@@ -4,7 +4,7 @@ import {
   type EngineStatus,
   type Problem,
 } from '../../../shared/state.ts'
-import { VERSION } from '../../version.ts'
+import { BUILD, VERSION } from '../../version.ts'
 import type { Engine } from '../engine.ts'
 import type { RoutingTable } from '../routing/routing-table.ts'
 
@@ -28,6 +28,7 @@ export function statusOf(engine: Engine): EngineStatus {
   ]
   return {
     version: VERSION,
+    build: BUILD,
     pid: process.pid,
     host: options.host,
     startedAt: engine.startedAt,
