@@ -10,6 +10,8 @@ export type FailureKind =
   | 'not-shared'
   | 'not-allowed'
   | 'unauthorized'
+  | 'path-closed'
+  | 'not-approved'
   | 'rate-limited'
   | 'too-large'
   | 'too-slow'
@@ -29,6 +31,7 @@ export type FailureKind =
   | 'bad-response'
   | 'missing-folder'
   | 'missing-file'
+  | 'withheld-file'
   | 'unreadable-file'
   | 'read-only'
   | 'internal'
@@ -41,6 +44,8 @@ export interface Failure {
   detail?: string
   /** The last lines that a command printed. */
   output?: string
+  /** What sets the limit that was passed, if not the site's own option. */
+  setting?: string
 }
 
 export interface Wording {
@@ -51,7 +56,7 @@ export interface Wording {
 }
 
 /** The one wording of each failure, for error pages, the window and the command line. */
-export function describeFailure({ kind, subject, detail }: Failure): Wording {
+export function describeFailure({ kind, subject, detail, setting }: Failure): Wording {
   const because = detail ? ` (${detail})` : ''
   const word = (status: number, title: string, cause: string, next: string): Wording => ({
     status,
@@ -109,28 +114,45 @@ export function describeFailure({ kind, subject, detail }: Failure): Wording {
         401,
         'This site needs a password',
         'The request had no valid user name and password.',
-        'Reload to be asked again.',
+        subject === 'preflight'
+          ? 'A browser sends none with a CORS preflight. Serve this path from the page\'s own name through a route, or give it a route with "auth: []".'
+          : 'Reload to be asked again.',
+      )
+    // The reason may quote the guard, so it is left to those who can run "explain".
+    case 'path-closed':
+      return word(
+        403,
+        'This path is closed',
+        "Portico serves it to nobody, because its guard can't be read or it is marked as closed.",
+        'Correct its rule. Portico\'s status or log names the fault; an imported rule has it under "closed".',
+      )
+    case 'not-approved':
+      return word(
+        403,
+        'This is waiting for approval',
+        `The project file of ${subject} asks for wider access than was approved.`,
+        'Review it in the Portico window, or run "portico up" in the project ("portico up --approve" for "portico run").',
       )
     case 'rate-limited':
       return word(
         429,
         'Too many requests',
         `This site takes ${subject} a second from each client.`,
-        'Wait a moment, or raise "rateLimit".',
+        `Wait a moment, or raise ${setting ?? '"rateLimit"'}.`,
       )
     case 'too-large':
       return word(
         413,
         'The request is too large',
         `This site takes bodies of up to ${subject}.`,
-        'Send less, or raise "maxBody".',
+        `Send less, or raise ${setting ?? '"maxBody"'}.`,
       )
     case 'too-slow':
       return word(
         504,
         'Your server took too long',
         `There was no answer within ${subject}.`,
-        'Look at what the server is doing, or raise "timeout".',
+        `Look at what the server is doing, or raise ${setting ?? '"timeout"'}.`,
       )
     case 'ping-failed':
       return word(
@@ -243,6 +265,13 @@ export function describeFailure({ kind, subject, detail }: Failure): Wording {
         'File not found',
         `There is no file at ${subject}.`,
         'Check the path. A folder needs an index.html, and hidden files are not served.',
+      )
+    case 'withheld-file':
+      return word(
+        404,
+        'This file is not served',
+        `${subject} ${detail}.`,
+        'A folder serves only what is inside it, and no hidden file, key or token. Move what you need into it, or give that a route of its own.',
       )
     case 'unreadable-file':
       return word(

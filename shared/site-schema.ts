@@ -67,6 +67,7 @@ const policyShape = {
   dropResponseHeaders: listOf(headerName),
   auth: listOf(user),
   allow: listOf(z.string({ error: 'Expected an address or a range, like 10.0.0.0/8.' }).trim()),
+  closed: z.union([flag, z.string()], { error: 'Expected true, or the reason as text.' }),
   gzip: flag,
   maxBody: parsedBy(parseSize, 'Expected a size, like 10MB.'),
   rateLimit: count(1_000_000),
@@ -121,7 +122,7 @@ export const routeSchema = z
     'A route needs either "path" or "regex".',
   )
   .refine(
-    (route) => (route.to === undefined) !== (route.redirect === undefined),
+    ({ to, redirect, closed }) => ((to ?? redirect) ? !(to && redirect) : closed),
     'A route needs either "to" or "redirect".',
   )
 
@@ -149,7 +150,7 @@ export const siteSchema = z
   .object(siteShape, { error: 'Expected a target, like 3000, or options, like { to: 3000 }.' })
   .partial()
   .refine(
-    (site) => site.to ?? site.redirect ?? site.run ?? site.routes?.length,
+    (site) => site.to ?? site.redirect ?? site.run ?? (site.routes?.length || site.closed),
     'This site has no target. Give it one, like "to: 3000".',
   )
   .refine((site) => !(site.to && site.redirect), 'A site has either "to" or "redirect", not both.')

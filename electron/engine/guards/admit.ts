@@ -20,7 +20,7 @@ export async function refusal(
     return { kind: 'rate-limited', subject: String(own.limiter.perSecond) }
   for (const { users } of all) {
     if (users && !(await isAuthorized(exchange.header('authorization'), users)))
-      return { kind: 'unauthorized', subject: '' }
+      return { kind: 'unauthorized', subject: isPreflight(exchange) ? 'preflight' : '' }
   }
   return own.maxBody > 0 && Number(exchange.header('content-length')) > own.maxBody
     ? tooLarge(own)
@@ -48,6 +48,13 @@ export function enforceLimits(
     onResponse: () => clearTimeout(timer),
     onOver: () => clearTimeout(timer),
   })
+}
+
+function isPreflight(exchange: Exchange): boolean {
+  return (
+    exchange.request.method === 'OPTIONS' &&
+    exchange.header('access-control-request-method') !== undefined
+  )
 }
 
 function tooLarge({ maxBody }: Policy): Failure {

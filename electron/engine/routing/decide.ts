@@ -52,5 +52,6 @@ export function decide(
   const guards = isSimple
     ? NO_GUARDS
     : guardsFor(canFallThrough ? [found.site, catchAll] : [found.site], pathname)
-  return { name, match, host, pathname, normalised, query, guards }
+  const closed = match.destination.policy.closed ?? guards.find((own) => own.closed)?.closed
+  return closed ?? { name, match, host, pathname, normalised, query, guards }
 }

@@ -35,6 +35,7 @@ export function explainUrl(whole: RoutingTable, typed: string, witness?: Witness
   const reasons = found ? [whyName(found, host)] : []
   const refuse = (failure: Failure): Explanation => {
     const { status, cause } = describeFailure(failure)
+    const why = failure.kind === 'path-closed' && failure.detail ? [cause, failure.detail] : [cause]
     return {
       ...base,
       route: null,
@@ -42,7 +43,7 @@ export function explainUrl(whole: RoutingTable, typed: string, witness?: Witness
       status,
       destination: null,
       pool: [],
-      reasons: [...reasons, cause],
+      reasons: [...reasons, ...why],
     }
   }
   if ('kind' in outcome) return refuse(outcome)

@@ -40,7 +40,7 @@ export function matchRoute({ routes, fallback }: Site, path: string): RouteMatch
  * and `/ADMIN` may not match the route for `/admin`, and yet be the same page to the server.
  */
 export function guardsFor(sites: Site[], pathname: string): Policy[] {
-  const isGuard = ({ users, allow }: Policy): boolean => users !== null || allow !== null
+  const isGuard = ({ users, allow, closed }: Policy): boolean => (users ?? allow ?? closed) !== null
   const routes = sites.flatMap((site) => site.routes)
   const fallback = sites.find((site) => site.fallback)?.fallback?.policy
   const mayDiffer =

@@ -1,5 +1,6 @@
 import { BlockList, isIP } from 'node:net'
 import { invalid } from '../../../shared/errors.ts'
+import type { Failure } from '../../../shared/failures.ts'
 import { POLICY_KEYS, type PolicyConfig } from '../../../shared/site-schema.ts'
 import { quote } from '../../../shared/text.ts'
 import { RateLimiter } from '../guards/rate-limiter.ts'
@@ -27,6 +28,8 @@ export interface Policy {
   responseHeaders: HeaderEdits | null
   users: User[] | null
   allow: BlockList | null
+  /** The answer to every request, if there is no way in. */
+  closed: Failure | null
   gzip: boolean
   maxBody: number
   limiter: RateLimiter | null
@@ -51,7 +54,7 @@ export function inheritPolicy(route: PolicyConfig, site: PolicyConfig, sitePolic
 }
 
 function compile(config: PolicyConfig): Policy {
-  const { auth = [], allow = [], rateLimit = 0, replace = {} } = config
+  const { auth = [], allow = [], rateLimit = 0, replace = {}, closed } = config
   const replacements = Object.entries(replace).map(([from, to]): [Buffer, Buffer] => [
     Buffer.from(from),
     Buffer.from(to),
@@ -65,6 +68,9 @@ function compile(config: PolicyConfig): Policy {
     responseHeaders: headerEdits(config.setResponseHeaders, config.dropResponseHeaders),
     users: auth.length > 0 ? auth.map(toUser) : null,
     allow: allow.length > 0 ? addressList(allow) : null,
+    closed: closed
+      ? { kind: 'path-closed', subject: '', detail: closed === true ? undefined : closed }
+      : null,
     gzip: config.gzip ?? false,
     maxBody: config.maxBody ?? 0,
     limiter: rateLimit > 0 ? new RateLimiter(rateLimit) : null,

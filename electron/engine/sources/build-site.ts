@@ -56,7 +56,7 @@ export function buildSite(
   const { run, cwd = '.', autoStart = false, idle: idleMs = 0 } = config
   const byCommand: Destination | null =
     run === undefined ? null : { action: { kind: 'process' }, policy }
-  const hasOwn = config.to !== undefined || config.redirect !== undefined
+  const hasOwn = config.to ?? config.redirect ?? config.closed
   const site: Site = {
     name,
     aliases: config.aliases ?? [],

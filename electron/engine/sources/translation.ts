@@ -5,22 +5,27 @@ import { buildSite, type SiteOrigin } from './build-site.ts'
 
 const TRIAL: SiteOrigin = { source: 'config', origin: null, folder: '/' }
 
-/** Another tool's rules, as Portico's own sites. A bad rule is left out and the rest kept. */
+export const CLOSED_MEANWHILE = 'What it guards is closed until this is corrected.'
+
+/** Another tool's rules, as Portico's own sites. A bad rule is left out, or closed if it has a guard. */
 export class Translation {
   readonly sites = new Map<string, RawSite>()
   /** Each starts with its place. */
   readonly faults: string[] = []
+  /** What was passed over in a rule that is used all the same. */
+  readonly warnings: string[] = []
   /** What has no equivalent in a site, which an import lists. */
   readonly notes: string[] = []
 
-  /** Undefined if the work found a fault. */
-  attempt<T>(place: string, work: () => T): T | undefined {
+  /** Undefined if the work found a fault. Work on a guarded rule gives `close`, to stand in for it. */
+  attempt<T>(place: string, work: () => T, close?: (fault: string) => T): T | undefined {
     try {
       return work()
     } catch (error) {
       if (!(error instanceof PorticoError)) throw error
-      this.faults.push(`${place}: ${error.message}`)
-      return undefined
+      const fault = `${place}: ${error.message}`
+      this.faults.push(close ? `${fault} ${CLOSED_MEANWHILE}` : fault)
+      return close?.(fault)
     }
   }
 
@@ -38,10 +43,9 @@ export class Translation {
 
   addRoute(name: string, route: RawSite): void {
     const site = this.sites.get(name) ?? {}
-    this.sites.set(name, {
-      ...site,
-      routes: [...((site.routes as RawSite[] | undefined) ?? []), route],
-    })
+    const routes = (site.routes ??= []) as RawSite[]
+    routes.push(route)
+    this.sites.set(name, site)
   }
 
   /** `shared` holds options for every site, which a site's own override. */

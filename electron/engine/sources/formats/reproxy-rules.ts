@@ -1,10 +1,12 @@
-import { invalid } from '../../../../shared/errors.ts'
+import { invalid, PorticoError } from '../../../../shared/errors.ts'
 import { isWellFormedName } from '../../../../shared/names.ts'
 import { parseSiteName } from '../../../../shared/site-names.ts'
 import type { RawSite } from '../../../../shared/site-schema.ts'
 import { quote } from '../../../../shared/text.ts'
 import { resolveUserPath } from '../../paths.ts'
-import { compact, type Translation } from '../translation.ts'
+import { Pattern } from '../../routing/pattern.ts'
+import { atOnce, type Sliced } from '../../store/slices.ts'
+import { compact, Translation } from '../translation.ts'
 
 /** One of reproxy's rules, from any of its providers. */
 export interface ReproxyRule {
@@ -24,6 +26,8 @@ export interface ReproxyRule {
   auth?: string[]
   timeout?: string
   throttle?: number
+  /** Why its provider could not read a rule that has a guard. Its route is then closed. */
+  unread?: string
 }
 
 export interface RuleOptions {
@@ -49,36 +53,122 @@ export function translateRules(
   rules: ReproxyRule[],
   options: RuleOptions,
 ): AcceptedRule[] {
-  const accepted = rules
-    .flatMap((rule) => into.attempt(rule.place, () => accept(into, rule, options)) ?? [])
-    .sort(byPrecedence)
-  const pools = new Map<string, AcceptedRule[]>()
-  for (const rule of accepted) {
-    const key = JSON.stringify([
-      rule.site,
-      rule.server === '',
-      rule.assets !== undefined,
-      rule.route,
-    ])
-    pools.set(key, [...(pools.get(key) ?? []), rule])
-  }
-  for (const [first, ...others] of pools.values() as Iterable<[AcceptedRule, ...AcceptedRule[]]>) {
-    const members = [first, ...others].filter(
-      ({ translated, assets }) => translated.to !== undefined && !assets,
+  return atOnce(translatingRules(into, rules, options))
+}
+
+export function* translatingRules(
+  into: Translation,
+  rules: ReproxyRule[],
+  options: RuleOptions,
+): Sliced<AcceptedRule[]> {
+  const pools = new Map<string, Pool>()
+  for (const written of rules) {
+    const close = (fault: string): AcceptedRule => closedRule(written, options, fault)
+    const rule = into.attempt(
+      written.place,
+      () => accept(into, written, options),
+      written.unread || guardsOf(written) !== UNGUARDED ? close : undefined,
     )
-    const isPool = members.length > 1 && members[0] === first
-    const pings = members.map(({ ping }) => ping ?? '')
-    const pool = {
-      to: members.map(({ translated }) => translated.to),
-      balance: options.balance,
-      ping: pings.some(Boolean) ? pings : undefined,
-    }
-    into.addRoute(first.site, isPool ? compact({ ...first.translated, ...pool }) : first.translated)
+    yield
+    if (!rule) continue
+    const key = JSON.stringify([rule.site, rule.server === '', Boolean(rule.assets), rule.route])
+    const pool = pools.get(key)
+    if (pool) pool.rules.push(rule)
+    else pools.set(key, { rules: [rule], first: rule, rank: rankOf(rule) })
   }
-  return accepted
+  const accepted: AcceptedRule[][] = []
+  for (const { rules: members, first } of [...pools.values()].sort(byPrecedence)) {
+    into.addRoute(first.site, pooledRoute(into, members, options))
+    accepted.push(members.filter(({ translated }) => !translated.closed))
+    yield
+  }
+  return accepted.flat()
+}
+
+/** The rules that have one route. */
+interface Pool {
+  rules: AcceptedRule[]
+  first: AcceptedRule
+  rank: number
+}
+
+function guardsOf({ auth = [], remote = [], throttle = 0 }: Partial<ReproxyRule>): string {
+  return JSON.stringify([auth, remote, String(throttle)])
+}
+
+const UNGUARDED = guardsOf({})
+
+/** A pool has one set of guards, so a member's own must not be lost in it. */
+function pooledRoute(into: Translation, rules: AcceptedRule[], { balance }: RuleOptions): RawSite {
+  const closed = rules.find(({ translated }) => translated.closed)
+  if (closed) return closed.translated
+  const lead =
+    rules.find(({ auth, remote }) => auth?.length || remote?.length) ?? (rules[0] as AcceptedRule)
+  const members = rules
+    .filter((rule) => {
+      if (guardsOf({ ...rule, throttle: 0 }) === UNGUARDED) return true
+      if (guardsOf({ ...rule, throttle: lead.throttle }) === guardsOf(lead)) return true
+      into.faults.push(
+        `${rule.place}: It has the route of ${lead.place}, and other guards. Give both the same.`,
+      )
+      return false
+    })
+    .filter(({ translated, assets }) => translated.to !== undefined && !assets)
+  if (members.length < 2 || !members.includes(lead)) return lead.translated
+  const pings = members.map(({ ping }) => ping ?? '')
+  return compact({
+    ...lead.translated,
+    to: members.map(({ translated }) => translated.to),
+    balance,
+    ping: pings.some(Boolean) ? pings : undefined,
+  })
+}
+
+/** Covers at least what the rule would have, and keeps its destination if that is sound. */
+function closedRule(written: ReproxyRule, options: RuleOptions, closed: string): AcceptedRule {
+  const site = unlessFaulty(() => checkedSiteName(written.server, options.literalNames)) ?? '*'
+  const { place, provider, route, dest, assets, keepHost } = written
+  const bare = {
+    place,
+    provider,
+    route,
+    dest,
+    assets,
+    keepHost,
+    server: site === '*' ? '*' : written.server,
+  }
+  const sound = unlessFaulty(() => accept(new Translation(), bare, options))
+  if (sound && route !== '') return { ...sound, translated: { ...sound.translated, closed } }
+  const regex = unlessFaulty(() => new Pattern(anchored(route)).source) ?? fixedStartOf(route)
+  return { ...bare, site, assets: undefined, unread: closed, translated: { regex, closed } }
+}
+
+function checkedSiteName(server: string, isLiteral: boolean): string {
+  const name = siteNameOf(server, isLiteral)
+  return name.startsWith('~') ? `~${new Pattern(name.slice(1)).source}` : name
+}
+
+/** Whatever a broken expression was meant to match starts with this. */
+function fixedStartOf(route: string): string {
+  return route.includes('|') ? '^' : `^${/^\^?([\w/-]*)(?![?*{])/.exec(route)?.[1] ?? ''}`
+}
+
+function unlessFaulty<T>(work: () => T): T | undefined {
+  try {
+    return work()
+  } catch (error) {
+    if (error instanceof PorticoError) return undefined
+    throw error
+  }
+}
+
+/** A match further into the path would leave text in front of the address, which can't be dialled. */
+function anchored(route: string): string {
+  return route.startsWith('^') ? route : route.includes('|') ? `^(?:${route})` : `^${route}`
 }
 
 function accept(into: Translation, written: ReproxyRule, options: RuleOptions): AcceptedRule {
+  if (written.unread) throw invalid(written.unread)
   const site = siteNameOf(written.server, options.literalNames)
   const guards = {
     auth: written.auth,
@@ -129,8 +219,7 @@ function proxyRoute(
     dest = `${dest.replace(/\/$/, '')}/$1`
   }
   const rule = { ...written, route, dest }
-  // A match further into the path would leave text in front of the address, which can't be dialled.
-  const regex = route.startsWith('^') ? route : route.includes('|') ? `^(?:${route})` : `^${route}`
+  const regex = anchored(route)
   if (code !== '')
     return {
       rule,
@@ -156,14 +245,16 @@ function siteNameOf(server: string, isLiteral: boolean): string {
 }
 
 /** The route with the longer fixed part first; folders, and rules with no server, last. */
-function byPrecedence(a: AcceptedRule, b: AcceptedRule): number {
-  const fixedLength = ({ route }: AcceptedRule): number =>
-    route.replace(/^(.*)\/\(.*\)/s, '$1').length
+function rankOf({ route, assets, server, unread }: AcceptedRule): number {
+  // There is no telling where a rule that can't be read belongs.
+  if (unread) return Number.MIN_SAFE_INTEGER
+  const group = 2 * Number(assets !== undefined) + Number(server === '')
+  return group * 2 ** 32 - route.replace(/^(.*)\/\(.*\)/s, '$1').length
+}
+
+function byPrecedence(a: Pool, b: Pool): number {
   return (
-    Number(a.assets !== undefined) - Number(b.assets !== undefined) ||
-    Number(a.server === '') - Number(b.server === '') ||
-    fixedLength(b) - fixedLength(a) ||
-    Number(a.route > b.route) - Number(a.route < b.route)
+    a.rank - b.rank || Number(a.first.route > b.first.route) - Number(a.first.route < b.first.route)
   )
 }
 
