@@ -41,6 +41,14 @@ export const engineApi = {
   'engine.stop': takes({}).returns(),
 
   'sites.list': takes({}).returns<SiteView[]>(),
+  /**
+   * Looks again at ports, names, roots, trust and targets, so that `obstacles` is true as of now. With
+   * `source`, it is that source's sites that are meant, even where another has taken the name.
+   */
+  'sites.verify': takes({
+    names: z.array(z.string()).optional(),
+    source: z.string().optional(),
+  }).returns<SiteView[]>(),
   /** With `overwrite`, a site that already has the name takes the new target and keeps the rest. */
   'sites.add': accepts(
     siteChanges.extend({ name: z.string(), overwrite: z.boolean().default(false) }),

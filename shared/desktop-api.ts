@@ -13,6 +13,8 @@ export const desktopApi = {
   'app.state': takes({}).returns<AppState>(),
   'app.takeCommand': takes({}).returns<WindowCommand | null>(),
   'app.startEngine': takes({}).returns(),
+  /** Brings the app and the engine to the build that is installed. */
+  'app.restart': takes({}).returns(),
   'app.openLogs': takes({}).returns(),
   'app.quit': takes({}).returns(),
   'app.copy': takes({ text: z.string() }).returns(),

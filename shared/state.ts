@@ -1,6 +1,7 @@
 import type { Adaptation } from './adaptations.ts'
 import type { Settings } from './settings-schema.ts'
 import type { Failure, FailureKind } from './failures.ts'
+import type { Obstacle } from './obstacles.ts'
 import type { ProcessView } from './processes.ts'
 import type { RawSite } from './site-schema.ts'
 
@@ -53,6 +54,10 @@ export interface SiteView {
   routes: RouteView[]
   health: Health
   nameFault: NameFault | null
+  /** Every reason why `url` won't work; empty if it will. */
+  obstacles: Obstacle[]
+  /** The addresses at which other devices reach it. */
+  sharedAt: string[]
   process: ProcessView | null
   /** What has been found out about its servers so far. */
   adaptations: Adaptation[]
@@ -168,6 +173,7 @@ export type Fix =
   | { kind: 'choose-ports' }
   | { kind: 'setup' }
   | { kind: 'retry' }
+  | { kind: 'restart' }
   | { kind: 'bring-up'; path: string }
   | { kind: 'trust'; storeId: string }
 

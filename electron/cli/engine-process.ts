@@ -1,15 +1,16 @@
 import { spawn } from 'node:child_process'
 import { closeSync, mkdirSync, openSync, statSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { codeOf, fromReply, PorticoError, type Reply } from '../../shared/errors.ts'
+import { fromReply, PorticoError, type Reply } from '../../shared/errors.ts'
 import type { EngineStatus } from '../../shared/state.ts'
 import { assetPath } from '../assets.ts'
 import { ControlClient } from '../engine/control/client.ts'
 import { statePaths, type StatePaths } from '../engine/paths.ts'
 import { describeDiskError } from '../engine/store/file-fault.ts'
 import { RUN_ID_VARIABLE } from '../system/process-list.ts'
+import { isAlive } from '../system/sockets.ts'
 import { toArguments, type ListenFlags } from './listen-flags.ts'
-import { say } from './output.ts'
+import { printProblems, say } from './output.ts'
 
 const MAX_LOG_BYTES = 1024 * 1024
 const ANSWER_TIMEOUT_MS = 15_000
@@ -20,7 +21,8 @@ const EXIT_TIMEOUT_MS = 3000
 export async function openEngine(flags: ListenFlags = {}): Promise<ControlClient> {
   const paths = statePaths()
   const engine = (await ControlClient.connect(paths)) ?? (await launchEngine(paths, flags))
-  await statusOf(engine)
+  const { problems } = await statusOf(engine)
+  printProblems(problems.filter(({ fix }) => fix?.kind === 'restart'))
   return engine
 }
 
@@ -125,14 +127,6 @@ export async function stopEngine(paths: StatePaths): Promise<EngineStatus | null
 export async function waitForExit(pid: number): Promise<void> {
   const deadline = performance.now() + EXIT_TIMEOUT_MS
   while (isAlive(pid) && performance.now() < deadline) await sleep(15)
-}
-
-function isAlive(pid: number): boolean {
-  try {
-    return process.kill(pid, 0)
-  } catch (error) {
-    return codeOf(error) !== 'ESRCH'
-  }
 }
 
 function openLog({ home, log }: StatePaths): number {

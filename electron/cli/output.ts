@@ -38,10 +38,17 @@ export function printWarning(message: string): void {
   )
 }
 
+const told = new Set<string>()
+
+/** True the first time, so that a fault which two parts of a command meet is said once. */
+export function isNews(message: string): boolean {
+  return !told.has(message) && Boolean(told.add(message))
+}
+
 export function printProblems(problems: Problem[]): void {
   for (const { severity, title, message } of problems) {
     const printer = severity === 'error' ? printError : printWarning
-    printer(`${title}. ${message}`)
+    if (isNews(`${title}. ${message}`)) printer(`${title}. ${message}`)
   }
 }
 
@@ -61,6 +68,6 @@ export function shellWord(word: string): string {
   return process.platform === 'win32' ? `"${word}"` : shQuote(word)
 }
 
-function printableLines(text: string): string {
+export function printableLines(text: string): string {
   return text.split('\n').map(printable).join('\n')
 }

@@ -1,19 +1,19 @@
 import { PorticoError } from '../../shared/errors.ts'
 import type { ProcessAction } from '../../shared/processes.ts'
 import { withEngine } from './engine-process.ts'
+import { warnOfObstacles } from './obstacles.ts'
 import { say } from './output.ts'
 
 export const SITE_ARGUMENT = ['[site]', "act on this site's command instead of the engine"] as const
 
-export async function actOnSite(name: string, action: ProcessAction): Promise<void> {
-  const { process: command, url } = await withEngine((engine) =>
-    engine.call('processes.act', { name, action }),
-  )
-  if (command?.state === 'crashed')
-    throw new PorticoError(`Its command could not be started.\n${command.lastOutput}`)
-  say(
-    action === 'stop'
-      ? `The command of ${name} is stopped until you start it.`
-      : `Running "${command?.command}" for ${url}.`,
-  )
+export function actOnSite(name: string, action: ProcessAction): Promise<void> {
+  return withEngine(async (engine) => {
+    const site = await engine.call('processes.act', { name, action })
+    const { process: command, url } = site
+    if (command?.state === 'crashed')
+      throw new PorticoError(`Its command could not be started.\n${command.lastOutput}`)
+    if (action === 'stop') return say(`The command of ${name} is stopped until you start it.`)
+    say(`Running "${command?.command}" for ${url}.`)
+    await warnOfObstacles(engine, [site.name])
+  })
 }

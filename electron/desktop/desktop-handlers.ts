@@ -39,6 +39,7 @@ export function desktopHandlers(
     'app.state': () => link.state,
     'app.takeCommand': () => windows.takeCommand(),
     'app.startEngine': () => link.start(),
+    'app.restart': () => link.restart(),
     'app.openLogs': () => windows.showLogs(),
     'app.quit': () => app.quit(),
     'app.copy': ({ text }) => clipboard.writeText(text),

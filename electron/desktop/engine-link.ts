@@ -55,6 +55,14 @@ export class EngineLink {
     })
   }
 
+  /** Replaces the engine that runs, whoever started it, with the app's own. */
+  async restart(): Promise<void> {
+    const client = this.#client
+    await client?.call('engine.stop')
+    await client?.closed
+    await this.start()
+  }
+
   reloadCertificates(): void {
     this.#own?.send('reload')
   }

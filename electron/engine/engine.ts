@@ -4,16 +4,21 @@ import { messageOf } from '../../shared/errors.ts'
 import { SerialQueue } from '../../shared/serial-queue.ts'
 import type { Settings } from '../../shared/settings-schema.ts'
 import type { EngineStatus, Health, Problem, SiteView } from '../../shared/state.ts'
+import { atMost } from '../system/deadline.ts'
 import { tuneHeap } from '../system/heap.ts'
+import { forgetPortOwners } from '../system/sockets.ts'
 import { apiHandlers } from './api/handlers.ts'
 import { vetSite } from './api/site-calls.ts'
 import { Certificates } from './certs/certificates.ts'
 import { ControlServer } from './control/server.ts'
 import { HelperLink } from './host/helper-link.ts'
+import { NameChecker } from './host/name-checker.ts'
 import { NamePublisher } from './host/name-publisher.ts'
 import { NetworkServices } from './host/network-services.ts'
+import { TrustChecker } from './host/trust-checker.ts'
 import { MainListeners, type PortSettings } from './listeners/main-listeners.ts'
 import { SiteListeners } from './listeners/site-listeners.ts'
+import { networkAddresses, obstaclesOf } from './obstacles.ts'
 import type { StatePaths } from './paths.ts'
 import type { Gate } from './processes/gate.ts'
 import { healthWithProcess } from './processes/process-health.ts'
@@ -22,7 +27,7 @@ import { runStateFormat, type RunState } from './processes/run-state.ts'
 import { HealthMonitor } from './proxy/health.ts'
 import { ProxyServer } from './proxy/proxy-server.ts'
 import { viewSite } from './routing/site-view.ts'
-import type { Site } from './routing/site.ts'
+import { certifiedNamesOf, type Site } from './routing/site.ts'
 import type { SiteOrigin } from './sources/build-site.ts'
 import { configFormat, detachedFormat } from './sources/config-format.ts'
 import { DEMO_SITE } from './sources/demo-site.ts'
@@ -33,11 +38,15 @@ import { EditedFile } from './store/edited-file.ts'
 import { saveSettings, settingsFormat } from './store/settings-file.ts'
 import { OptionalAccessLog } from './traffic/optional-access-log.ts'
 import { TrafficLog } from './traffic/traffic-log.ts'
+import { Upkeep } from './upkeep.ts'
 
 const DRAIN_MS = 10_000
 
-/** How soon a new network, a freed port, a changed root or a rewritten hosts file is noticed. */
-const UPKEEP_MS = 10_000
+/** How long a caller waits for a fresh look. A loopback probe answers at once. */
+const CATCH_UP_WAIT_MS = 1000
+const PROBE_WAIT_MS = 250
+
+const MAX_PROBED = 100
 
 const PORTS_NOT_SAVED = 'The ports were not saved'
 
@@ -69,6 +78,8 @@ export class Engine {
   readonly siteListeners: SiteListeners
   readonly helper: HelperLink
   readonly names: NamePublisher
+  readonly nameChecker: NameChecker
+  readonly trust: TrustChecker
   readonly network: NetworkServices
   /** Failures that no caller was waiting for, by title. */
   readonly faults = new Map<string, Problem>()
@@ -79,7 +90,10 @@ export class Engine {
   readonly #control = new ControlServer((...call) => this.#call(...call))
   readonly #changes = new SerialQueue()
   readonly #accessLog: OptionalAccessLog
-  readonly #upkeep = setInterval(() => void this.#keepUp(), UPKEEP_MS).unref()
+  readonly #upkeep = new Upkeep(
+    () => this.#keepUp(),
+    (error) => this.report(error),
+  )
   /** Ports from the command line hold even where settings.yml could not take them. */
   #unsavedPorts: Partial<PortSettings> = {}
   #ready: Promise<void> | undefined
@@ -144,7 +158,9 @@ export class Engine {
     )
     this.listeners = new MainListeners(this.proxy, this.helper)
     this.siteListeners = new SiteListeners(this.proxy, this.helper)
-    this.names = new NamePublisher(paths, this.helper, changed)
+    this.names = new NamePublisher(paths, this.helper)
+    this.nameChecker = new NameChecker(this.names, changed)
+    this.trust = new TrustChecker(changed)
     this.network = new NetworkServices(this.proxy, this.helper)
   }
 
@@ -182,14 +198,38 @@ export class Engine {
     const health: Health = failure
       ? { state: 'down', failure }
       : healthWithProcess(site, this.health.of(site, ports), process)
-    return viewSite(
-      site,
-      ports,
+    const addresses = networkAddresses(this)
+    const facts = {
       health,
-      this.names.faultOf(site),
+      nameFault: this.nameChecker.faultOf(site, addresses),
+      sharedAt: site.share && site.enabled ? addresses : [],
       process,
-      this.proxy.adaptationsOf(site),
-    )
+      adaptations: this.proxy.adaptationsOf(site),
+    }
+    return { ...viewSite(site, ports, facts), obstacles: obstaclesOf(this, site, facts) }
+  }
+
+  /** Before an answer that a person will read: tries again for ports, and rereads roots and hosts. */
+  catchUp(): Promise<void> {
+    forgetPortOwners()
+    return atMost(CATCH_UP_WAIT_MS, this.#upkeep.now())
+  }
+
+  /** The same, and then what costs more: look-ups, the trust stores and the targets. */
+  async verify(sites: readonly Site[]): Promise<SiteView[]> {
+    await this.catchUp()
+    const { roots } = this.certificates
+    const inUse = sites.flatMap(certifiedNamesOf).flatMap((name) => roots.covering(name) ?? [])
+    await Promise.all([
+      this.nameChecker.lookUp(sites),
+      this.trust.check([...new Set(inUse)]),
+      // A long list is left to the health monitor, which spreads its probes out.
+      this.health.refresh(
+        sites.slice(0, MAX_PROBED).filter((site) => site.enabled),
+        PROBE_WAIT_MS,
+      ),
+    ])
+    return sites.map((site) => this.view(site))
   }
 
   /** A port is bound before it is saved, so that one which can't be had changes nothing. */
@@ -206,6 +246,8 @@ export class Engine {
 
   /** Looks for the helper again, and retries whatever could not be had. */
   async refresh(): Promise<void> {
+    this.trust.forget()
+    forgetPortOwners()
     await this.helper.connect()
     await this.#reconsider()
   }
@@ -230,6 +272,7 @@ export class Engine {
       await this.certificates.own.follow(this.proxy.table.sites)
       this.processes.follow(lasting)
       await this.names.republish(this.proxy.table.sites)
+      this.nameChecker.expire()
     })
   }
 
@@ -249,8 +292,7 @@ export class Engine {
 
   #keepUp(): Promise<void> {
     return this.#whileRunning(async () => {
-      if (this.listeners.problems.some(({ severity }) => severity === 'error'))
-        this.listeners.reconsider()
+      if (this.listeners.problems.length > 0) this.listeners.reconsider()
       await this.certificates.roots.recheck()
       await this.#listen()
       await this.names.publish(this.proxy.table.sites)
@@ -267,8 +309,21 @@ export class Engine {
     return this.#changes.run(async () => {
       if (this.#stopping) return
       await work()
+      this.nameChecker.read(this.proxy.table.sites)
+      const rootFolders = this.certificates.roots.all.map(({ folder }) => folder)
+      this.#upkeep.watch([this.names.hostsPath, ...rootFolders])
+      if (this.#isWaiting) this.#upkeep.soon()
       this.changed()
     })
+  }
+
+  /** No event tells of a port that has become free, or of a new network to share sites on. */
+  get #isWaiting(): boolean {
+    return (
+      [this.listeners, this.siteListeners, this.network].some(
+        ({ problems }) => problems.length > 0,
+      ) || this.proxy.table.sites.some((site) => site.share && site.enabled)
+    )
   }
 
   async #open(): Promise<void> {
@@ -291,7 +346,7 @@ export class Engine {
   }
 
   async #close(): Promise<void> {
-    clearInterval(this.#upkeep)
+    this.#upkeep.close()
     this.leases.close()
     await Promise.all(this.#files.map((file) => file.close()))
     await this.#changes.run(async () => {

@@ -1,4 +1,5 @@
 import { readdir, readFile, readlink } from 'node:fs/promises'
+import { basename } from 'node:path'
 import { printable } from '../../shared/text.ts'
 import { thisMachine, windowsTool } from './machine.ts'
 import { run } from './run.ts'
@@ -12,6 +13,7 @@ export interface ListeningPort {
   process: string | null
 }
 
+const COMM_LENGTH = 15
 const TCP_LISTEN = '0A'
 const PROC_LOOPBACK_OR_ANY = /^(0+|0100007F|0{24}01000000|0{16}FFFF00000100007F)$/
 const LOOPBACK_OR_ANY = /^(\*|0\.0\.0\.0|127\.0\.0\.1|\[::1?\])$/
@@ -31,10 +33,18 @@ export async function listeningPorts(ofPids?: number[]): Promise<ListeningPort[]
 }
 
 export async function describePortOwner(port: number): Promise<string> {
+  return describeOwner(await portOwner(port))
+}
+
+/** Undefined if the system does not show it to this user. */
+export async function portOwner(port: number): Promise<ListeningPort | undefined> {
   const holders = (await listeningPorts()).filter((entry) => entry.port === port)
   // This process may hold the same port in the other family.
   const others = holders.filter(({ pid }) => pid !== process.pid)
-  const owner = (others.length > 0 ? others : holders).find(({ pid }) => pid !== null)
+  return (others.length > 0 ? others : holders).find(({ pid }) => pid !== null)
+}
+
+export function describeOwner(owner: ListeningPort | undefined): string {
   if (!owner) return 'a program of another user or of the system'
   return `${printable(owner.process ?? 'a program')} (pid ${owner.pid})`
 }
@@ -82,11 +92,26 @@ async function fromProc(ofPids: number[] | undefined): Promise<ListeningPort[]> 
     rows.map(async (columns) => {
       const [address = '', port = ''] = (columns[1] ?? '').split(':')
       const pid = owners.get(`socket:[${columns[9]}]`) ?? null
-      const name = pid === null ? '' : (await readText(`/proc/${pid}/comm`)).trim()
+      const name = pid === null ? '' : await programName(pid)
       const onLoopback = PROC_LOOPBACK_OR_ANY.test(address)
       return { port: parseInt(port, 16), onLoopback, pid, process: name || null }
     }),
   )
+}
+
+/**
+ * `comm` is only the main thread's name: cut to 15 bytes, and "MainThread" from Node 24 on. So it
+ * counts where the command line bears it out, as it does for a script or a process that set its title.
+ */
+async function programName(pid: number): Promise<string> {
+  const [comm = '', line = ''] = await Promise.all(
+    ['comm', 'cmdline'].map((file) => readText(`/proc/${pid}/${file}`)),
+  )
+  const thread = comm.trim()
+  const words = line.split('\0').map((word) => (word.startsWith(thread) ? word : basename(word)))
+  const match = words.find((word) => word.startsWith(thread))
+  if (match === undefined) return words[0] || thread
+  return thread.length < COMM_LENGTH ? thread : match
 }
 
 /** Processes come and go during the scan, and other users' can't be read: both are passed over. */

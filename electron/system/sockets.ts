@@ -2,7 +2,7 @@ import { createSocket } from 'node:dgram'
 import { once } from 'node:events'
 import { createServer, isIPv6, type AddressInfo, type Socket } from 'node:net'
 import { codeOf } from '../../shared/errors.ts'
-import { describePortOwner } from './listening-ports.ts'
+import { describeOwner, portOwner, type ListeningPort } from './listening-ports.ts'
 
 export interface Binding {
   port: number
@@ -22,6 +22,7 @@ export async function listenTcp(
   const where = host === '*' ? {} : { host, ipv6Only: host === '::' }
   const server = createServer({ allowHalfOpen: true, noDelay: true }, onConnection)
   await once(server.listen({ ...where, port, backlog: 4096 }), 'listening')
+  owners.delete(`${host} ${port}`)
   // A failed accept (no file descriptors left) loses that client only; the listener goes on.
   server.on('error', () => {})
   return { port: (server.address() as AddressInfo).port, close: () => server.close() }
@@ -68,7 +69,32 @@ export interface BindFailure {
 
 export async function bindFailure(error: unknown, port: number): Promise<BindFailure> {
   const code = codeOf(error) ?? String(error)
+  const { address = '*' } = error as { address?: string }
   // Windows says EACCES where a system service holds the port.
   const isInUse = code === 'EADDRINUSE' || (code === 'EACCES' && process.platform === 'win32')
-  return isInUse ? { code: 'EADDRINUSE', owner: await describePortOwner(port) } : { code }
+  return isInUse
+    ? { code: 'EADDRINUSE', owner: describeOwner(await rememberedOwner(address, port)) }
+    : { code }
+}
+
+/** Finding a port's owner starts a program or reads all of /proc, which a retry must not do. */
+const owners = new Map<string, ListeningPort | undefined>()
+
+export function forgetPortOwners(): void {
+  owners.clear()
+}
+
+async function rememberedOwner(host: string, port: number): Promise<ListeningPort | undefined> {
+  const key = `${host} ${port}`
+  const pid = owners.get(key)?.pid
+  if (!owners.has(key) || (pid && !isAlive(pid))) owners.set(key, await portOwner(port))
+  return owners.get(key)
+}
+
+export function isAlive(pid: number): boolean {
+  try {
+    return process.kill(pid, 0)
+  } catch (error) {
+    return codeOf(error) !== 'ESRCH'
+  }
 }

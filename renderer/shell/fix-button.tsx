@@ -7,6 +7,7 @@ const LABELS: Record<Fix['kind'], string> = {
   'choose-ports': 'Choose ports',
   setup: 'Set up…',
   'bring-up': 'Review…',
+  restart: 'Restart',
   retry: 'Try again',
   'see-certificates': 'Details',
   trust: 'Trust',

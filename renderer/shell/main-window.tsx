@@ -64,6 +64,8 @@ export function MainWindow(): ReactElement {
         return openProject(fix.path)
       case 'retry':
         return attempt(call('system.refresh'))
+      case 'restart':
+        return attempt(call('app.restart'))
       case 'trust':
         return attempt(whole(call('setup.trust', { storeId: fix.storeId })))
       case 'setup':

@@ -1,10 +1,10 @@
 import type { Command } from 'commander'
-import { describeFailure } from '../../../shared/failures.ts'
 import { parseSiteName } from '../../../shared/site-names.ts'
 import { formatTarget, parseTarget } from '../../../shared/targets.ts'
 import { resolveUserPath } from '../../engine/paths.ts'
 import { withEngine } from '../engine-process.ts'
-import { print, printWarning, say } from '../output.ts'
+import { warnOfObstacles } from '../obstacles.ts'
+import { print, say } from '../output.ts'
 
 interface Flags {
   subdomains?: boolean
@@ -42,20 +42,19 @@ export function add(program: Command): void {
     .addHelpText('after', EXAMPLES)
     .action(async (typedName: string, typedTarget: string, { alias, adapt, ...options }: Flags) => {
       const input = { name: parseSiteName(typedName), to: absolute(typedTarget), aliases: alias }
-      const { site, previousTarget, needsSetup } = await withEngine((engine) =>
-        engine.call('sites.add', {
+      await withEngine(async (engine) => {
+        const { site, previousTarget } = await engine.call('sites.add', {
           ...input,
           ...options,
           ...(!adapt && { adapt }),
           overwrite: true,
-        }),
-      )
-      const was = previousTarget && previousTarget !== site.target ? ` (was ${previousTarget})` : ''
-      say(`${site.name} now leads to ${site.target}${was}.`)
-      if (site.health.state === 'down') say(describeFailure(site.health.failure).cause)
-      if (site.nameFault) printWarning(site.nameFault.message)
-      else if (needsSetup) say(`Run "portico setup" to make ${site.name} resolve and be trusted.`)
-      if (site.url) print(site.url)
+        })
+        const was =
+          previousTarget && previousTarget !== site.target ? ` (was ${previousTarget})` : ''
+        say(`${site.name} now leads to ${site.target}${was}.`)
+        await warnOfObstacles(engine, [site.name], 'config')
+        if (site.url) print(site.url)
+      })
     })
 }
 

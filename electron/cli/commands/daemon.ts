@@ -6,6 +6,7 @@ import { statePaths } from '../../engine/paths.ts'
 import { onReloadSignal } from '../../system/reload-signal.ts'
 import { announce } from '../describe-engine.ts'
 import { parseListenFlags, withListenFlags, type ListenFlags } from '../listen-flags.ts'
+import { printObstacles } from '../obstacles.ts'
 import { say, shellWord } from '../output.ts'
 import { readVproxyConfig } from '../vproxy-config.ts'
 
@@ -66,7 +67,9 @@ async function startForParent(flags: ListenFlags): Promise<Engine | null> {
 function suggestDemo(engine: Engine): void {
   const demo = engine.proxy.table.sites.find((site) => site.source === 'demo')
   if (!demo) return
-  const { url } = engine.view(demo)
+  const site = engine.view(demo)
+  const { url } = site
+  printObstacles([site])
   const root = shellWord(join(engine.certificates.roots.mainFolder, 'rootCA.pem'))
   say(`\nTry ${url}\n\n  curl --cacert ${root} ${url}\n\nPress Ctrl-C to stop.`)
 }

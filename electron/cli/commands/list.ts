@@ -3,6 +3,7 @@ import { isPlainName } from '../../../shared/site-names.ts'
 import type { Health } from '../../../shared/state.ts'
 import { printable } from '../../../shared/text.ts'
 import { withEngine } from '../engine-process.ts'
+import { printObstacles, verifiedSites } from '../obstacles.ts'
 import { paint, printJson, printProblems, printTable, say } from '../output.ts'
 import { withClientFlags } from '../vproxy-config.ts'
 
@@ -17,7 +18,7 @@ export function list(program: Command): void {
     .option('--json', 'print an array of objects with name, url, target and source')
     .action(async ({ json }: { json?: boolean }) => {
       const [sites, { problems }] = await withEngine((engine) =>
-        Promise.all([engine.call('sites.list'), engine.call('engine.status')]),
+        Promise.all([verifiedSites(engine), engine.call('engine.status')]),
       )
       if (json) printJson(sites)
       else if (sites.length === 0) say('No sites yet. Add one with "portico add shop 3000".')
@@ -33,5 +34,6 @@ export function list(program: Command): void {
         ])
       }
       printProblems(problems)
+      if (!json) printObstacles(sites, ['off', 'target'])
     })
 }

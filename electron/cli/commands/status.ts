@@ -26,7 +26,7 @@ export function status(program: Command): void {
       printTable([
         ['  HTTPS', port(state.httpsPort)],
         ['  HTTP', port(state.httpPort)],
-        ['  Address', state.listen ?? 'loopback'],
+        ['  Address', [...new Set([state.listen ?? 'loopback', ...state.sharedAt])].join(', ')],
         ['  Sites', String(state.siteCount)],
         ['  Config', printable(state.configPath)],
       ])

@@ -17,7 +17,7 @@ import {
   leasedSite,
   takeLeases,
 } from './run-calls.ts'
-import { addSite, explain, removeSite, restoreSite, updateSite } from './site-calls.ts'
+import { addSite, explain, removeSite, restoreSite, updateSite, verifySites } from './site-calls.ts'
 import { stateOf, statusOf } from './status.ts'
 import { forgetSetup, setupNeeds } from './system-calls.ts'
 import { trafficHandlers } from './traffic-calls.ts'
@@ -27,7 +27,7 @@ const HEALTH_WAIT_MS = 3000
 /** What each call of the API does. `holder` is the connection that it came by. */
 export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi> {
   return {
-    'engine.status': () => statusOf(engine),
+    'engine.status': () => engine.catchUp().then(() => statusOf(engine)),
     'engine.state': () => stateOf(engine),
     'engine.pause': ({ paused }) => {
       engine.proxy.paused = paused
@@ -36,13 +36,17 @@ export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi>
     'engine.stop': () => void engine.stop(),
 
     'sites.list': () => engine.proxy.table.sites.map((site) => engine.view(site)),
+    'sites.verify': ({ names, source }) => verifySites(engine, names, source),
     'sites.add': (input) => addSite(engine, input),
     'sites.update': ({ name, changes }) => updateSite(engine, name, changes),
     'sites.remove': async ({ name }) =>
       (await dropLeases(engine, name))[0] ?? removeSite(engine, name),
     'sites.restore': ({ name }) => restoreSite(engine, name),
     'sites.explain': ({ url, draft }) => explain(engine, url, draft),
-    'sites.checkHealth': () => engine.health.refresh(engine.proxy.table.sites, HEALTH_WAIT_MS),
+    'sites.checkHealth': async () => {
+      await engine.catchUp()
+      await engine.health.refresh(engine.proxy.table.sites, HEALTH_WAIT_MS)
+    },
 
     'sources.import': ({ path }) => importPath(engine, path),
     'sources.watch': ({ path }) => watchPath(engine, path),

@@ -66,6 +66,18 @@ export function restoreSite(engine: Engine, typed: string): Promise<void> {
   return isDemo ? engine.changeSettings({ demo: true }) : engine.savedSites.restore(name)
 }
 
+export function verifySites(
+  engine: Engine,
+  names?: string[],
+  source?: string,
+): Promise<SiteView[]> {
+  const { table } = engine.proxy
+  const meant = (name: string): Site | undefined =>
+    table.clashes.find(({ loser }) => loser.name === name && loser.source === source)?.loser ??
+    table.named(name)
+  return engine.verify(names?.flatMap((name) => meant(name) ?? []) ?? table.sites)
+}
+
 /** With a draft, it answers as if that site had been saved. */
 export async function explain(
   engine: Engine,

@@ -6,6 +6,7 @@ import {
 } from '../../../shared/state.ts'
 import { BUILD, VERSION } from '../../version.ts'
 import type { Engine } from '../engine.ts'
+import { networkAddresses } from '../obstacles.ts'
 import type { RoutingTable } from '../routing/routing-table.ts'
 
 const MAX_CLASHES_SHOWN = 5
@@ -36,7 +37,9 @@ export function statusOf(engine: Engine): EngineStatus {
     ...proxy.ports,
     listen: proxy.listen,
     dnsPort: network.dnsPort,
-    sharedAt: network.sharedAt,
+    sharedAt: proxy.table.sites.some((site) => site.share && site.enabled)
+      ? networkAddresses(engine)
+      : [],
     helper: engine.helper.state,
     hostsFile: options.paths.hostsFile,
     home: options.paths.home,
@@ -55,7 +58,7 @@ export function statusOf(engine: Engine): EngineStatus {
 export function stateOf(engine: Engine): EngineState {
   const { table } = engine.proxy
   const { roots, leaves } = engine.certificates
-  engine.names.check(table.sites)
+  engine.nameChecker.lookUpIfStale(table.sites)
   const sites = table.sites.map((site) => engine.view(site))
   const targets = new Set(sites.map(({ target }) => target))
   return {

@@ -121,21 +121,7 @@ export class RootStore {
   }
 
   problems(now: number): Problem[] {
-    return this.all.flatMap((root): Problem[] => {
-      const condition = root.condition(now)
-      if (condition === 'valid') return []
-      const isMain = root.id === MAIN_ROOT
-      const state = condition === 'not-yet-valid' ? 'not valid yet' : condition
-      const command = `portico caroot --replace${isMain ? '' : ` ${root.id}`}`
-      return [
-        {
-          severity: condition === 'expiring' ? 'warning' : 'error',
-          title: `The root certificate${isMain ? '' : ` for ${root.id}`} is ${state}`,
-          message: `${root.view(now).fault} Replace it ("${command}"); the old one is kept as a backup.`,
-          fix: { kind: 'replace-root', rootId: root.id },
-        },
-      ]
-    })
+    return this.all.flatMap((root) => root.problem(now) ?? [])
   }
 
   #change<T>(work: () => Promise<T>): Promise<T> {

@@ -1,9 +1,14 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto'
-import { chmod, mkdir, mkdtemp, readFile, rename, rm } from 'node:fs/promises'
+import { chmod, mkdir, mkdtemp, readFile, rename, rm, stat } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { codeOf, PorticoError } from '../../../shared/errors.ts'
-import { MAIN_ROOT, type RootCondition, type RootView } from '../../../shared/state.ts'
+import {
+  MAIN_ROOT,
+  type Problem,
+  type RootCondition,
+  type RootView,
+} from '../../../shared/state.ts'
 import { writeAtomically } from '../../system/atomic-write.ts'
 import { describeDiskError } from '../store/file-fault.ts'
 import { domainScope, MAIN_SCOPE, type Scope } from './scope.ts'
@@ -48,8 +53,8 @@ export class Root {
           `${ROOT_CERT_FILE} is not limited to the names that Portico's root must be.`,
         )
       }
-      // Copying or restoring the folder can loosen this. A read-only folder is no reason to stop.
-      await chmod(join(folder, ROOT_KEY_FILE), 0o600).catch(() => {})
+      // A read-only folder is no reason to stop.
+      await keepPrivate(join(folder, ROOT_KEY_FILE)).catch(() => {})
       return new Root(id, folder, issuer, null)
     } catch (error) {
       if (!(error instanceof PorticoError)) throw error
@@ -94,6 +99,20 @@ export class Root {
     return notAfter - now < EXPIRY_WARNING_MS ? 'expiring' : 'valid'
   }
 
+  problem(now: number): Problem | null {
+    const condition = this.condition(now)
+    if (condition === 'valid') return null
+    const { id } = this
+    const isEarly = condition === 'not-yet-valid'
+    const command = `portico caroot --replace${id === MAIN_ROOT ? '' : ` ${id}`}`
+    return {
+      severity: condition === 'expiring' ? 'warning' : 'error',
+      title: `The root certificate${id === MAIN_ROOT ? '' : ` for ${id}`} is ${isEarly ? 'not valid yet' : condition}`,
+      message: `${this.view(now).fault} Replace it ("${command}"); the old one is kept as a backup.`,
+      fix: { kind: 'replace-root', rootId: id },
+    }
+  }
+
   view(now: number): RootView {
     const { id, certPath, issuer } = this
     const condition = this.condition(now)
@@ -116,6 +135,12 @@ export class Root {
     }
     return { id, certPath, condition, fault: faults[condition] ?? null, details }
   }
+}
+
+/** Copying or restoring the folder can loosen the mode. Setting it needlessly would wake the watcher. */
+async function keepPrivate(path: string): Promise<void> {
+  if (process.platform !== 'win32' && ((await stat(path)).mode & 0o077) !== 0)
+    await chmod(path, 0o600)
 }
 
 function isoDate(time: number): string {

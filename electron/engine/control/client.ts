@@ -7,6 +7,7 @@ import { CallClient } from '../../system/call-client.ts'
 import type { StatePaths } from '../paths.ts'
 import { currentAddress } from './address.ts'
 import { MAX_MESSAGE_LENGTH } from './limits.ts'
+import { adoptReply } from './other-builds.ts'
 
 const NOBODY_THERE = new Set(['ENOENT', 'ECONNREFUSED', 'ECONNRESET', 'ENOTSOCK', 'ENOTDIR'])
 
@@ -34,6 +35,12 @@ export class ControlClient extends CallClient<{ event: EngineEvent }> {
   }
 
   readonly call: Caller<EngineApi> = (method, ...[input]) => this.request(method, input) as never
+
+  override async request(method: string, input: unknown): Promise<unknown> {
+    const reply = await super.request(method, input)
+    // Traffic holds no sites, and there is a lot of it.
+    return method.startsWith('traffic.') ? reply : adoptReply(reply)
+  }
 
   subscribe(onEvent: (event: EngineEvent) => void): void {
     this.onNews = ({ event }) => onEvent(event)

@@ -1,31 +1,34 @@
 import { lookup } from 'node:dns/promises'
 import { messageOf } from '../../../shared/errors.ts'
-import { isAddress, isDevName, isUnder } from '../../../shared/names.ts'
+import { isAddress, isDevName } from '../../../shared/names.ts'
 import type { NameFault, Problem } from '../../../shared/state.ts'
 import { isLoopbackHost } from '../../../shared/targets.ts'
 import { isPermittedName, MAX_DOMAINS, MAX_NAMES } from '../../helper/protocol.ts'
-import { syncHostsFile } from '../../system/hosts/hosts-file.ts'
+import { syncHostsFile, systemHostsPath } from '../../system/hosts/hosts-file.ts'
+import { thisMachine } from '../../system/machine.ts'
 import type { StatePaths } from '../paths.ts'
 import { plainNamesOf, wildcardDomainsOf, type Site } from '../routing/site.ts'
 import type { HelperLink } from './helper-link.ts'
 
-const LOOKUP_LIFETIME_MS = 30_000
-const MAX_LOOKUPS = 200
-
-/** Makes the sites' names resolve on this computer, and finds out whether they do. */
+/** Makes the sites' names resolve on this computer. */
 export class NamePublisher {
   #hostsFault: string | null = null
   #dnsFault: string | null = null
-  #addresses = new Map<string, string[]>()
-  #lookedUpAt = -Infinity
-  #isLookingUp = false
   #isWithdrawn = false
 
   constructor(
     private readonly paths: StatePaths,
     private readonly helper: HelperLink,
-    private readonly onChange: () => void,
   ) {}
+
+  /** False if PORTICO_HOSTS_FILE stands in for the system's hosts file and resolver. */
+  get usesSystem(): boolean {
+    return this.paths.hostsFile === null
+  }
+
+  get hostsPath(): string {
+    return this.paths.hostsFile ?? systemHostsPath(thisMachine())
+  }
 
   get problems(): Problem[] {
     const faults = {
@@ -64,7 +67,6 @@ export class NamePublisher {
   async republish(sites: readonly Site[]): Promise<void> {
     this.#isWithdrawn = false
     await this.publish(sites)
-    this.#lookedUpAt = -Infinity
   }
 
   /** Takes the names out of PORTICO_HOSTS_FILE until the next change. */
@@ -73,64 +75,17 @@ export class NamePublisher {
     if (this.paths.hostsFile) await syncHostsFile(this.paths.hostsFile, [], this.paths.home)
   }
 
-  /**
-   * Asks the system for each name, unless that was just done. Only the desktop app, which shows the
-   * result, causes this, since a name that is in no hosts file is sent on to the network's DNS server.
-   */
-  check(sites: readonly Site[]): void {
-    if (this.paths.hostsFile || performance.now() - this.#lookedUpAt < LOOKUP_LIFETIME_MS) return
-    if (this.#isLookingUp) return
-    this.#isLookingUp = true
-    void this.#lookUp(sites).finally(() => (this.#isLookingUp = false))
-  }
-
-  /** Browsers resolve every name under .localhost themselves. */
-  faultOf(site: Site): NameFault | null {
-    // A name with a public certificate is meant to resolve through public DNS.
-    if (site.acme) return null
-    for (const name of publishedNames([site]).filter((own) => !isUnder(own, 'localhost'))) {
-      const addresses = this.#addresses.get(name)
-      const isWrong = this.paths.hostsFile
-        ? this.#hostsFault !== null
-        : addresses && !leadsHere(addresses)
-      if (isWrong) return this.#explain(name, addresses ?? [])
-    }
-    return null
-  }
-
-  async #lookUp(sites: readonly Site[]): Promise<void> {
-    this.#lookedUpAt = performance.now()
-    const names = publishedNames(sites).filter((name) => !isUnder(name, 'localhost'))
-    const found = new Map<string, string[]>()
-    // One at a time: each look-up takes a thread that file access also needs.
-    for (const name of names.slice(0, MAX_LOOKUPS)) found.set(name, await systemAddresses(name))
-    const hasChanged = JSON.stringify([...found]) !== JSON.stringify([...this.#addresses])
-    this.#addresses = found
-    if (hasChanged || this.#lookedUpAt === -Infinity) this.onChange()
-  }
-
-  #explain(name: string, addresses: string[]): NameFault {
-    const symptom =
-      addresses.length > 0
-        ? `${name} leads to ${addresses[0]}, not to this computer.`
-        : `${name} does not resolve.`
-    const fault = (cause: string, fix: 'setup' | 'retry'): NameFault => ({
-      message: `${symptom} ${cause}`,
-      fix: { kind: fix },
-    })
-    if (this.#hostsFault !== null) return fault(this.#hostsFault, 'retry')
-    if (this.helper.state !== 'ready')
-      return fault('Setup lets Portico add it to the hosts file.', 'setup')
-    if (!isPermittedName(name, this.helper.allowed)) {
-      return fault(
-        'A name under a real domain has to be allowed once, by running setup again.',
-        'setup',
-      )
-    }
-    return fault(
-      'Check the hosts file for another line with this name, and any VPN or DNS filter.',
-      'retry',
-    )
+  /** The cause and the cure, for a host that does not lead here. A plain one is in the hosts file. */
+  whyUnpublished(host: string, isPlain: boolean): NameFault {
+    const needsSetup = (message: string): NameFault => ({ message, fix: { kind: 'setup' } })
+    if (this.usesSystem && this.helper.state !== 'ready')
+      return needsSetup('Run "portico setup" to make it lead here.')
+    if (this.usesSystem && !isPermittedName(host, this.helper.allowed))
+      return needsSetup('A name under a real domain has to be allowed once. Run "portico setup".')
+    const message =
+      (isPlain ? this.#hostsFault : this.#dnsFault) ??
+      'A VPN or a DNS filter may be in the way. Run "portico doctor".'
+    return { message, fix: { kind: 'retry' } }
   }
 }
 

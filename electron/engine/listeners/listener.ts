@@ -11,6 +11,8 @@ const AUTO_PORTS: Record<Scheme, number[]> = { http: [80, 7080, 0], https: [443,
 /** The main listener of one scheme. Moving it leaves open connections alone. */
 export class Listener {
   #binding: Binding | null = null
+  /** The port that stood in for one that was taken. It stays open, since URLs with it were printed. */
+  #standIn: Binding | null = null
   #setting: PortSetting | undefined
   #isSettled = false
   #problem: Problem | null = null
@@ -33,7 +35,12 @@ export class Listener {
   /** Throws a BindError if the port can't be had, and then stays where it was. */
   async moveTo(setting: PortSetting): Promise<void> {
     const { binding, passedOver } = await this.#bind(setting)
-    if (binding !== this.#binding) this.#binding?.close()
+    const isSameSetting = setting === this.#setting
+    const before = [this.#binding, this.#standIn].filter((own) => own !== binding)
+    const wasStandingIn = this.#problem?.severity === 'warning' && binding !== this.#binding
+    const kept = wasStandingIn ? this.#binding : this.#standIn
+    this.#standIn = isSameSetting && kept !== binding ? kept : null
+    for (const own of before) if (own !== this.#standIn) own?.close()
     this.#binding = binding
     this.#setting = setting
     this.#isSettled = true
@@ -62,7 +69,8 @@ export class Listener {
 
   close(): void {
     this.#binding?.close()
-    this.#binding = null
+    this.#standIn?.close()
+    this.#binding = this.#standIn = null
     this.#isSettled = false
   }
 
@@ -74,9 +82,8 @@ export class Listener {
       try {
         const isHeld =
           port === this.port || (port === 0 && this.#setting === 'auto' && this.port !== null)
-        const binding = isHeld
-          ? this.#binding
-          : await bind(port, this.address, this.service, this.holder)
+        const held = isHeld ? this.#binding : this.#standIn?.port === port ? this.#standIn : null
+        const binding = held ?? (await bind(port, this.address, this.service, this.holder))
         return { binding, passedOver }
       } catch (error) {
         if (!(error instanceof BindError) || port === candidates.at(-1)) throw error

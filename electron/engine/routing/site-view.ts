@@ -1,8 +1,6 @@
-import type { Adaptation } from '../../../shared/adaptations.ts'
 import { addressOf, type Endpoint } from '../../../shared/endpoints.ts'
-import type { ProcessView } from '../../../shared/processes.ts'
 import { exampleHost } from '../../../shared/site-names.ts'
-import type { Health, NameFault, RouteView, SiteView } from '../../../shared/state.ts'
+import type { RouteView, SiteView } from '../../../shared/state.ts'
 import { origin, siteUrl, type Ports } from '../../../shared/urls.ts'
 import {
   destinationsOf,
@@ -13,14 +11,14 @@ import {
   type Site,
 } from './site.ts'
 
-export function viewSite(
-  site: Site,
-  ports: Ports,
-  health: Health,
-  nameFault: NameFault | null,
-  process: ProcessView | null,
-  adaptations: Adaptation[],
-): SiteView {
+/** What the engine knows of a site, besides its definition. */
+export type SiteFacts = Pick<
+  SiteView,
+  'health' | 'nameFault' | 'sharedAt' | 'process' | 'adaptations'
+>
+
+export function viewSite(site: Site, ports: Ports, facts: SiteFacts): Omit<SiteView, 'obstacles'> {
+  const { process } = facts
   const isByCommand = site.fallback?.action.kind === 'process'
   const hasMoved = process?.port && (isByCommand || process.isManaged)
   const to = hasMoved
@@ -46,10 +44,7 @@ export function viewSite(
     share: site.share,
     options: site.raw,
     routes: site.routes.map(viewRoute),
-    health,
-    nameFault,
-    process,
-    adaptations,
+    ...facts,
   }
 }
 

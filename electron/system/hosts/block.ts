@@ -20,7 +20,7 @@ export function withBlock(
   defaultNewline: string,
 ): Buffer | null {
   const { mark, text, encode } = decode(file ?? Buffer.alloc(0))
-  const lines = text.match(/[^\n]*\n|[^\n]+/g) ?? []
+  const lines = splitLines(text)
   const owned = ownedLines(lines)
   const first = lines.findIndex((_line, index) => owned.has(index))
   const beginLine = lines.find((line) => BEGIN_LINE.test(line)) ?? ''
@@ -40,6 +40,16 @@ export function withBlock(
   const entries = names.flatMap((name) => [`127.0.0.1 ${name}`, `::1 ${name}`])
   const block = [BEGIN + note, ...entries, END, ''].join(newline)
   return encode(mark + before + (needsBreak ? newline : '') + block + after)
+}
+
+/** A hosts file's lines, and the indexes of those that are Portico's. */
+export function linesOf(file: Buffer): { lines: string[]; owned: Set<number> } {
+  const lines = splitLines(decode(file).text)
+  return { lines, owned: ownedLines(lines) }
+}
+
+function splitLines(text: string): string[] {
+  return text.match(/[^\n]*\n|[^\n]+/g) ?? []
 }
 
 /** The markers and Portico's entries. A line that a person put between the markers is theirs. */

@@ -1,0 +1,121 @@
+import { describeFailure } from '../../shared/failures.ts'
+import { isUnder } from '../../shared/names.ts'
+import type { Obstacle } from '../../shared/obstacles.ts'
+import { exampleHost } from '../../shared/site-names.ts'
+import { healthLabel, MAIN_ROOT, SOURCE_LABELS } from '../../shared/state.ts'
+import { isLoopbackHost } from '../../shared/targets.ts'
+import type { Engine } from './engine.ts'
+import type { SiteFacts } from './routing/site-view.ts'
+import { namesOf, type Site } from './routing/site.ts'
+
+const EVERY_ADDRESS = /^(\*|::|0\.0\.0\.0)$/
+
+/**
+ * Every reason why a site's URL won't work, in the order in which a request meets them. The commands
+ * and the window show these and judge nothing themselves. `Engine.verify` brings the facts up to date.
+ */
+export function obstaclesOf(engine: Engine, site: Site, facts: SiteFacts): Obstacle[] {
+  if (!site.enabled) {
+    const message = `${site.name} is switched off. Switch it on in the window, or set "enabled: true".`
+    return [{ kind: 'off', title: 'Switched off', message }]
+  }
+  const host = namesOf(site).flatMap((name) => exampleHost(name) ?? [])[0]
+  const { nameFault } = facts
+  const obstacles: (Obstacle | null)[] = [
+    nameFault && { kind: 'name', title: 'Doesn’t resolve', ...nameFault },
+    ofPorts(engine, nameFault ? undefined : host),
+    host && engine.listeners.ports.httpsPort !== null ? ofCertificate(engine, site, host) : null,
+    ofRouting(engine, site),
+    ofTarget(facts),
+    ofSharing(site, facts),
+  ]
+  return obstacles.filter((obstacle) => obstacle !== null)
+}
+
+/** The addresses at which other devices reach the shared sites. */
+export function networkAddresses({ proxy: { listen }, network }: Engine): string[] {
+  if (listen === null || EVERY_ADDRESS.test(listen)) return network.sharedAt
+  return isLoopbackHost(listen) ? [] : [listen]
+}
+
+function ofPorts({ listeners, proxy, nameChecker }: Engine, host?: string): Obstacle | null {
+  const title = 'Not served'
+  if (Object.values(listeners.ports).every((port) => port === null)) {
+    const [problem] = listeners.problems
+    const message = problem
+      ? `${problem.title}. ${problem.message}`
+      : 'Both of Portico\'s ports are off. Run "portico restart --https auto".'
+    return { kind: 'port', title, message, fix: { kind: 'choose-ports' } }
+  }
+  const { listen } = proxy
+  const addresses = host === undefined ? undefined : nameChecker.addressesOf(host)
+  if (listen === null || EVERY_ADDRESS.test(listen) || !addresses || addresses.includes(listen))
+    return null
+  const message = `${host} leads to ${addresses[0]}, but Portico listens only on ${listen}. Run "portico restart --listen localhost".`
+  return { kind: 'port', title, message }
+}
+
+function ofCertificate({ certificates, trust }: Engine, site: Site, host: string): Obstacle | null {
+  const { own, roots } = certificates
+  const now = Date.now()
+  const refused = { kind: 'certificate', title: 'No valid certificate' } as const
+  if (site.acme || own.pairFor(site, host)) {
+    const view = own.views.find((other) => other.site === site.name)
+    if ((view?.notAfter ?? Infinity) > now) return null
+    const message = `The certificate of ${site.name} has expired. "portico certificates" shows where it comes from.`
+    return { ...refused, message, fix: { kind: 'see-certificates' } }
+  }
+  const root = roots.covering(host)
+  if (!root) {
+    const message = `None of Portico's roots can sign for ${host}, so browsers will refuse it. Use another name, or give the site a certificate of its own.`
+    return { ...refused, message }
+  }
+  const problem = root.problem(now)
+  if (problem?.severity === 'error')
+    return { ...refused, message: `${problem.title}. ${problem.message}`, fix: problem.fix }
+  const lacking = trust.lacking(root)
+  if (lacking.length === 0) return null
+  const which = root.id === MAIN_ROOT ? "Portico's root" : `The root for ${root.id}`
+  return {
+    kind: 'trust',
+    title: 'Expect a certificate warning',
+    message: `${which} is not yet trusted by: ${lacking.join('; ')}. Run "portico setup".`,
+    fix: { kind: 'setup' },
+  }
+}
+
+function ofRouting({ proxy }: Engine, site: Site): Obstacle | null {
+  if (proxy.paused) {
+    const message =
+      'Portico is paused, so every site answers 503. Choose Resume in the window or the tray.'
+    return { kind: 'paused', title: 'Paused', message }
+  }
+  const winner = proxy.table.named(site.name)
+  if (!winner || (winner.source === site.source && winner.origin === site.origin)) return null
+  const next =
+    winner.source === 'connect'
+      ? `Run "portico disconnect ${winner.name}".`
+      : 'Remove or rename one.'
+  const holder = [SOURCE_LABELS[winner.source], winner.origin].filter(Boolean).join(', ')
+  const message = `${site.name} leads to another site that has that name (${holder}). ${next}`
+  return { kind: 'taken', title: 'Its name is taken', message }
+}
+
+function ofTarget({ health }: SiteFacts): Obstacle | null {
+  if (health.state !== 'down') return null
+  const { cause, next } = describeFailure(health.failure)
+  return { kind: 'target', title: healthLabel(health), message: `${cause} ${next}` }
+}
+
+function ofSharing(site: Site, { sharedAt }: SiteFacts): Obstacle | null {
+  if (!site.share) return null
+  const unshared = { kind: 'share', title: 'Out of reach of other devices' } as const
+  if (sharedAt.length === 0) {
+    const message = `No other device can reach ${site.name}: Portico has no address on a local network. Join one, and leave out --listen.`
+    return { ...unshared, message }
+  }
+  if (site.acme || !namesOf(site).every((name) => isUnder(name, 'localhost'))) return null
+  const alias = site.name.replace(/localhost$/, 'test')
+  const message = `Other devices take ${site.name} to mean themselves. Give the site an alias for them, like ${alias}.`
+  return { ...unshared, message }
+}

@@ -1,0 +1,60 @@
+import { watchFile } from './store/watch-file.ts'
+
+/** Also keeps two programs that each rewrite the hosts file from doing so in a tight loop. */
+const MIN_GAP_MS = 5000
+
+/**
+ * Runs the work that catches up with what changed outside Portico: when a watched path changes, or
+ * when asked to. Otherwise it holds no timer.
+ */
+export class Upkeep {
+  readonly #watched = new Map<string, () => void>()
+  #timer: NodeJS.Timeout | undefined
+  #running: Promise<void> | undefined
+  #ranAt = -Infinity
+  #isClosed = false
+
+  constructor(
+    private readonly work: () => Promise<void>,
+    private readonly onError: (error: unknown) => void,
+  ) {}
+
+  /** Never rejects. */
+  now(): Promise<void> {
+    this.#ranAt = performance.now()
+    return (this.#running ??= this.work()
+      .catch(this.onError)
+      .finally(() => (this.#running = undefined)))
+  }
+
+  soon(): void {
+    if (this.#timer || this.#isClosed) return
+    const run = async (): Promise<void> => {
+      // A run that is under way may have looked before the change.
+      await this.#running
+      this.#timer = undefined
+      await this.now()
+    }
+    const wait = Math.max(this.#ranAt + MIN_GAP_MS - performance.now(), 0)
+    this.#timer = setTimeout(() => void run(), wait).unref()
+  }
+
+  watch(paths: string[]): void {
+    for (const path of paths) {
+      if (this.#watched.has(path) || this.#isClosed) continue
+      // A path that can't be watched is still looked at whenever someone asks.
+      const stop = watchFile(
+        path,
+        () => this.soon(),
+        () => {},
+      )
+      this.#watched.set(path, stop)
+    }
+  }
+
+  close(): void {
+    this.#isClosed = true
+    clearTimeout(this.#timer)
+    for (const stop of this.#watched.values()) stop()
+  }
+}

@@ -1,0 +1,17 @@
+import type { Fix, SiteView } from './state.ts'
+
+/** Something between a browser on this computer and a site. The engine alone decides these. */
+export interface Obstacle {
+  kind: 'off' | 'paused' | 'taken' | 'port' | 'name' | 'certificate' | 'trust' | 'target' | 'share'
+  /** A few words, for a row or a heading. */
+  title: string
+  /** The cause and the next step. It makes sense without the title. */
+  message: string
+  fix?: Fix
+}
+
+/** Where other devices reach a shared site; null if they can't. */
+export function describeSharing({ url, sharedAt }: SiteView): string | null {
+  if (sharedAt.length === 0 || url === '') return null
+  return `Other devices reach ${url} at ${sharedAt.join(' or ')}. Make the name lead there in their hosts file or DNS.`
+}
