@@ -1,5 +1,6 @@
+import { readdirSync } from 'node:fs'
 import { chmod, cp, readFile, rm } from 'node:fs/promises'
-import { join, sep } from 'node:path'
+import { basename, join, sep } from 'node:path'
 import { build as esbuild, transform, type BuildOptions, type Plugin } from 'esbuild'
 import { build as vite } from 'vite'
 import { buildId } from './build-id.ts'
@@ -39,6 +40,13 @@ const COMMON: BuildOptions = {
   logLevel: 'warning',
 }
 
+/** Each of the engine's `NAME-worker.ts` becomes `NAME-worker.cjs`, for `heldWorker`. */
+const WORKERS: Record<string, string> = Object.fromEntries(
+  readdirSync(join(ROOT, 'electron', 'engine'), { recursive: true, encoding: 'utf8' })
+    .filter((path) => path.endsWith('-worker.ts'))
+    .map((path) => [basename(path, '.ts'), join('electron', 'engine', path)]),
+)
+
 /** Everything is bundled: one file starts faster than hundreds, and the app ships no node_modules. */
 export const NODE_BUNDLES: BuildOptions[] = [
   {
@@ -56,11 +64,11 @@ export const NODE_BUNDLES: BuildOptions[] = [
   },
   {
     ...COMMON,
-    // A sandboxed preload can't be an ES module, and the helper and the worker stand alone.
+    // A sandboxed preload can't be an ES module, and the helper and the workers stand alone.
     entryPoints: {
       preload: 'electron/desktop/preload.ts',
       helper: 'electron/helper/main.ts',
-      'hash-worker': 'electron/engine/guards/hash-worker.ts',
+      ...WORKERS,
     },
     format: 'cjs',
     outExtension: { '.js': '.cjs' },

@@ -237,6 +237,8 @@ export function healthLabel(health: Health): string {
     'missing-folder': 'Files missing',
     'not-started': 'Stopped',
     crashed: 'Crashed',
+    'path-closed': 'Closed',
+    'not-approved': 'Waiting for approval',
     'no-certificate': 'Waiting for its certificate',
   }
   return labels[health.failure.kind] ?? 'Unreachable'

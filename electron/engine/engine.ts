@@ -256,7 +256,7 @@ export class Engine {
   apply(): Promise<void> {
     return this.#whileRunning(async () => {
       const settings = this.settings.value
-      this.sources.follow(settings, Object.keys(this.runState.value.projects))
+      await this.sources.follow(settings, Object.keys(this.runState.value.projects))
       const lasting = [...this.config.value, ...this.sources.sites]
       const sites = [
         ...this.leases.sites,

@@ -48,7 +48,8 @@ export function viewSite(site: Site, ports: Ports, facts: SiteFacts): Omit<SiteV
   }
 }
 
-export function describeDestination({ action }: Destination): string {
+export function describeDestination({ action, policy }: Destination): string {
+  if (policy.closed) return 'closed'
   if (action.kind === 'proxy') return action.members.map(({ label }) => label).join(', ')
   if (action.kind === 'process') return 'its own command'
   if (action.kind === 'demo') return 'built-in page'

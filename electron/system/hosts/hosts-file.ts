@@ -49,7 +49,10 @@ export async function flushResolverCache(machine: Machine): Promise<void> {
     ],
     win32: [[windowsTool(machine, 'ipconfig.exe'), '/flushdns']],
     linux: [
-      ['resolvectl', 'flush-caches'],
+      // resolvectl would start a systemd-resolved that has been stopped.
+      'busctl --auto-start=no call org.freedesktop.resolve1 /org/freedesktop/resolve1 org.freedesktop.resolve1.Manager FlushCaches'.split(
+        ' ',
+      ),
       ['nscd', '--invalidate=hosts'],
     ],
   }
