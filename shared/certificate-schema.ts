@@ -1,5 +1,5 @@
 import * as z from 'zod'
-import { flag, listOf, parsedBy, textOrNumber } from './schema-parts.ts'
+import { choice, flag, listOf, parsedBy } from './schema-parts.ts'
 import { parseDuration } from './units.ts'
 
 const ACME_PRESETS = {
@@ -18,8 +18,9 @@ const DIRECTORY_FORMS = 'Expected production, staging or an https:// URL.'
 const TERMS = "Read the certificate authority's terms, and set this to true if you accept them."
 
 export const directorySchema = text(DIRECTORY_FORMS)
-  .transform((name) =>
-    Object.hasOwn(ACME_PRESETS, name) ? ACME_PRESETS[name as keyof typeof ACME_PRESETS] : name,
+  .transform(
+    (name) =>
+      Object.entries(ACME_PRESETS).find(([preset]) => preset === name.toLowerCase())?.[1] ?? name,
   )
   .refine((url) => url.startsWith('https://') && URL.canParse(url), DIRECTORY_FORMS)
 
@@ -32,16 +33,12 @@ const acmeShape = {
   email: z.email({ error: 'Expected your address, like you@example.com.' }),
   acceptTerms: z.preprocess((value) => value ?? false, flag).refine(Boolean, TERMS),
   directory: directorySchema.default(ACME_PRESETS.production),
-  challenge: z.enum(CHALLENGES, { error: `Expected ${CHALLENGES.join(', ')}.` }).optional(),
-  dns: z
-    .literal('cloudflare', { error: 'Expected cloudflare. For others, use "dnsCommand".' })
-    .optional(),
+  challenge: choice(CHALLENGES, `Expected ${CHALLENGES.join(', ')}.`).optional(),
+  dns: choice(['cloudflare'], 'Expected cloudflare. For others, use "dnsCommand".').optional(),
   dnsCommand: command.optional(),
   dnsServers: listOf(text('Expected an address, like 1.1.1.1.')).default([]),
   dnsTimeout: duration.optional(),
-  keyType: textOrNumber('Expected a type of key.')
-    .pipe(z.enum(KEY_TYPES, { error: `Expected ${KEY_TYPES.join(', ')}.` }))
-    .optional(),
+  keyType: choice(KEY_TYPES, `Expected ${KEY_TYPES.join(', ')}.`).optional(),
   renewBefore: duration.optional(),
   before: command.optional(),
   after: command.optional(),

@@ -45,12 +45,15 @@ export interface LeaseView {
   site: SiteView
   /** False while a later client has the name. */
   isServed: boolean
+  /** What its project file asks for that is not approved, as a message. */
+  withheld?: string
 }
 
 export interface ProjectView {
   file: string
-  sites: { name: string; command: string | null }[]
-  /** Stand for exactly these commands, when the project is brought up. */
+  /** `access` is what it opens beyond the project and this computer, in words that follow its name. */
+  sites: { name: string; command: string | null; access?: string[] }[]
+  /** Stand for exactly these commands and this access, when the project is brought up. */
   approvals: string[]
   warnings: string[]
 }

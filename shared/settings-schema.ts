@@ -1,12 +1,11 @@
 import * as z from 'zod'
-import { flag, listOf, textOrNumber } from './schema-parts.ts'
+import { choice, flag, listOf, numeral, textOrNumber } from './schema-parts.ts'
 import { MAX_PORT } from './targets.ts'
 
 const PORT_FORMS = `Expected a port from 1 to ${MAX_PORT}, 0 for off, or auto.`
 
 const port = z.int().min(0, PORT_FORMS).max(MAX_PORT, PORT_FORMS)
-const quotedPort = z.string().regex(/^\d+$/, PORT_FORMS).transform(Number).pipe(port)
-const portSetting = z.union([z.literal('auto'), port, quotedPort], { error: PORT_FORMS })
+const portSetting = z.union([choice(['auto'], PORT_FORMS), numeral(port)], { error: PORT_FORMS })
 
 const paths = listOf(z.string({ error: 'Expected a path.' }).min(1))
 
@@ -16,7 +15,7 @@ export const settingsSchema = z.object({
   dnsPort: portSetting,
   demo: flag,
   offerSetup: flag,
-  theme: z.enum(['system', 'light', 'dark'], { error: 'Expected system, light or dark.' }),
+  theme: choice(['system', 'light', 'dark'], 'Expected system, light or dark.'),
   accessLog: flag,
   watch: paths,
   virtualHostProxy: flag,

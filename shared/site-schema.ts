@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { acmeSchema, keyPairSchema } from './certificate-schema.ts'
 import { parseEndpoint } from './endpoints.ts'
-import { flag, listOf, parsedBy, textOrNumber } from './schema-parts.ts'
+import { choice, flag, listOf, numeral, parsedBy, textOrNumber } from './schema-parts.ts'
 import { parseSiteName } from './site-names.ts'
 import { parseDuration, parseSize } from './units.ts'
 
@@ -52,7 +52,7 @@ const duration = parsedBy(parseDuration, 'Expected a length of time, like 30s.')
 
 function count(max: number): z.ZodType<number> {
   const error = `Expected a whole number from 0 to ${max}.`
-  return z.int({ error }).min(0, error).max(max, error)
+  return numeral(z.int({ error }).min(0, error).max(max, error))
 }
 
 /** A site's options hold for its routes too, unless a route gives its own. */
@@ -84,15 +84,18 @@ const destinationShape = {
     (list) => list.length > 0,
     'The list of targets is empty.',
   ),
-  balance: z.enum(['round-robin', 'random', 'failover'], {
-    error: 'Expected round-robin, random or failover.',
-  }),
+  balance: choice(
+    ['round-robin', 'random', 'failover'],
+    'Expected round-robin, random or failover.',
+  ),
   ping: listOf(z.string({ error: 'Expected a path or a URL, like /health.' })),
   query: z
     .string({ error: 'Expected a query, like key=1.' })
     .regex(/^[\x21\x22\x24-\x7e]*$/, 'Percent-encode spaces and other special characters.'),
   redirect: z.string({ error: 'Expected a URL or a path to redirect to.' }).min(1),
-  status: z.literal([301, 302, 303, 307, 308], { error: 'Expected 301, 302, 303, 307 or 308.' }),
+  status: numeral(
+    z.literal([301, 302, 303, 307, 308], { error: 'Expected 301, 302, 303, 307 or 308.' }),
+  ),
   keepQuery: flag,
   spa: flag,
   listing: flag,
@@ -106,6 +109,7 @@ const destinationShape = {
 const routeShape = {
   path: z
     .string({ error: 'Expected a path, like /api.' })
+    .trim()
     .startsWith('/', 'A path starts with a slash, like /api.'),
   regex: z.string({ error: 'Expected a regular expression in quotes.' }),
   exact: flag,
@@ -114,9 +118,11 @@ const routeShape = {
   ...policyShape,
 }
 
-export const routeSchema = z
+export const routeOptions = z
   .object(routeShape, { error: 'Expected a route, like { path: /api, to: 4000 }.' })
   .partial()
+
+export const routeSchema = routeOptions
   .refine(
     (route) => (route.path === undefined) !== (route.regex === undefined),
     'A route needs either "path" or "regex".',
@@ -142,13 +148,16 @@ const siteShape = {
   idle: duration,
   certificates: listOf(keyPairSchema),
   acme: acmeSchema,
-  routes: z.array(routeSchema, { error: 'Expected a list of routes.' }),
+  /** Each is checked by itself, since there may be thousands. */
+  routes: z.array(z.unknown(), { error: 'Expected a list of routes.' }),
   ...policyShape,
 }
 
-export const siteSchema = z
+export const siteOptions = z
   .object(siteShape, { error: 'Expected a target, like 3000, or options, like { to: 3000 }.' })
   .partial()
+
+export const siteSchema = siteOptions
   .refine(
     (site) => site.to ?? site.redirect ?? site.run ?? (site.routes?.length || site.closed),
     'This site has no target. Give it one, like "to: 3000".',

@@ -86,7 +86,7 @@ const FLAGS = {
   'logger.stdout': toggle('log requests to stdout'),
   'logger.enabled': toggle('write the access log'),
   'logger.file': value('its path', 'access.log'),
-  'logger.max-size': value('the size at which it is rotated', '100M'),
+  'logger.max-size': value('the size at which it is rotated; a bare number is megabytes', '100M'),
   'logger.max-backups': value('how many older files to keep', '10'),
   'timeout.read-header': value("for a request's head", '5s'),
   'timeout.write': value('for a whole response', '30s'),
@@ -110,6 +110,9 @@ const FLAGS = {
 
 export type FlagName = keyof typeof FLAGS
 
+/** What Go takes for true and false, and the other ways of saying no. */
+const SWITCH_VALUE = /^(true|t|1|false|f|0|no|off|)$/i
+
 const UNSUPPORTED = /^(consul-catalog|plugin|upstream)\./
 const UNSUPPORTED_VARIABLES = {
   CONSUL_CATALOG_ENABLED: 'consul-catalog.enabled',
@@ -128,12 +131,24 @@ export class Flags {
       const { name, inline } = splitArgument(queue.shift() as string)
       const text = inline ?? (flagOf(name).kind === 'switch' ? 'true' : queue.shift())
       if (text === undefined) throw invalid(`--${name} needs a value.`)
+      if (flagOf(name).kind === 'switch' && !SWITCH_VALUE.test(text))
+        throw invalid(`--${name}: ${quote(text)} is neither true nor false.`)
       this.#given.set(name, [...(this.#given.get(name) ?? []), text])
     }
     for (const [variable, name] of Object.entries(UNSUPPORTED_VARIABLES)) {
       if (isOn(env[variable]))
         throw invalid(`${variable} (--${name}) is not supported by Portico. Unset it.`)
     }
+  }
+
+  /** A variable may be another program's, so one that can't be read stops nothing. */
+  get warnings(): string[] {
+    return Object.entries<Flag>(FLAGS).flatMap(([name, { kind }]) => {
+      const text = this.all(name as FlagName).at(-1) ?? ''
+      return kind === 'switch' && name !== 'dbg' && !SWITCH_VALUE.test(text)
+        ? `${variableOf(name)}: ${quote(text)} is neither true nor false, so --${name} is off.`
+        : []
+    })
   }
 
   all(name: FlagName): string[] {
@@ -177,7 +192,7 @@ export class Flags {
   }
 
   oneOf<Choice extends string>(name: FlagName, ...choices: Choice[]): Choice {
-    const choice = choices.find((candidate) => candidate === this.text(name))
+    const choice = choices.find((candidate) => candidate === this.text(name).toLowerCase())
     if (choice) return choice
     throw invalid(
       `--${name}: ${quote(this.text(name))} is not supported. Use ${choices.join(', ')}.`,

@@ -4,18 +4,21 @@ import { PorticoError } from '../../shared/errors.ts'
 import { describeFailure } from '../../shared/failures.ts'
 import { urlHost } from '../../shared/names.ts'
 import { printable } from '../../shared/text.ts'
+import { keepSecret } from '../engine/guards/secrets.ts'
 import type { Exchange } from '../engine/proxy/exchange.ts'
 import { findHeader } from '../engine/proxy/headers.ts'
 import { splitTarget } from '../engine/routing/request-path.ts'
 import { describeMatch } from '../engine/routing/site-view.ts'
-import { readStructured } from '../engine/sources/formats/foreign.ts'
+import { readingStructured } from '../engine/sources/formats/foreign.ts'
 import {
   readRevproxyry,
+  refuseRepeats,
   translateRevproxyry,
   type RevproxyryConfig,
 } from '../engine/sources/formats/revproxyry.ts'
-import { Translation } from '../engine/sources/translation.ts'
+import { CLOSED_MEANWHILE, Translation } from '../engine/sources/translation.ts'
 import { describeFault } from '../engine/store/file-fault.ts'
+import { atOnce } from '../engine/store/slices.ts'
 import type { Entry } from '../engine/traffic/entry.ts'
 import { acmeTls } from './acme-tls.ts'
 import type { Flags } from './flags.ts'
@@ -35,6 +38,8 @@ export async function startRevproxyry(
   output: Output,
 ): Promise<Standalone> {
   const { config, translation, http, https } = load(path)
+  keepSecret(resolve(path))
+  for (const warning of translation.warnings) output.warn(`${path}: ${warning}`)
   const tls = tlsOf(config, flags, output)
   const server = new Standalone({
     tls,
@@ -69,12 +74,13 @@ function load(path: string): {
   https: Endpoint | null
 } {
   try {
-    const source = readStructured(path)
-    const config = readRevproxyry(source.valueOf(source.document.contents) ?? {})
+    const source = atOnce(readingStructured(path))
+    atOnce(refuseRepeats(source.root))
+    const config = readRevproxyry(source.root.value ?? {})
     const translation = new Translation()
     translateRevproxyry(translation, config, '*', resolve('.'))
-    const [fault] = [...faultsIn(config), ...translation.faults]
-    if (fault !== undefined) throw new PorticoError(fault)
+    const faults = [...faultsIn(config), ...translation.faults].join('\n')
+    if (faults !== '') throw new PorticoError(faults.replaceAll(` ${CLOSED_MEANWHILE}`, ''))
     const https =
       config.https_address === '' ? null : parseEndpoint(`https://${config.https_address}`)
     return { config, translation, http: parseEndpoint(config.http_address), https }

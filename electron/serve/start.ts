@@ -9,6 +9,7 @@ export function startServer(
   output: Output,
 ): Promise<Standalone> {
   const flags = new Flags(args, env)
+  for (const warning of flags.warnings) output.warn(warning)
   const configPath = flags.text('config_path')
   if (configPath !== '') return startRevproxyry(configPath, flags, output)
   return startReproxy(flags, /^(1|true)$/.test(env.REPROXY_IN_DOCKER ?? ''), output)

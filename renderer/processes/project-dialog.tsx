@@ -4,7 +4,7 @@ import { call } from '../bridge.ts'
 import { Dialog } from '../ui/dialog.tsx'
 import { Notice } from '../ui/notice.tsx'
 
-/** Shows the commands, since bringing a project up runs them. */
+/** Shows the commands and the wider access, since bringing a project up approves them. */
 export function ProjectDialog({
   project,
   onClose,
@@ -24,14 +24,17 @@ export function ProjectDialog({
     >
       <p className="muted selectable">
         Portico serves the sites in <code>{file}</code> and follows its changes.
-        {approvals.length > 0 &&
-          ' It runs these commands as you, so go on only if you trust the project.'}
+        {sites.some(({ command }) => command !== null) && ' It runs these commands as you.'}
+        {approvals.length > 0 && ' Go on only if you trust the project with what is listed here.'}
       </p>
       <ul className="card">
-        {sites.map(({ name, command }) => (
+        {sites.map(({ name, command, access = [] }) => (
           <li key={name} className="project-site selectable">
             <b>{name}</b>
             {command !== null && <code>{command}</code>}
+            {access.map((words) => (
+              <span key={words}>It {words}.</span>
+            ))}
           </li>
         ))}
       </ul>

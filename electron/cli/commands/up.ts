@@ -18,8 +18,10 @@ export function up(program: Command): void {
             `There is no portico.yml in ${path} or above it. Write one, or use "portico run".`,
           )
         project.warnings.forEach(printWarning)
-        for (const { name, command } of project.sites)
+        for (const { name, command, access = [] } of project.sites) {
           if (command !== null) say(`${name} runs: ${command}`)
+          for (const words of access) say(`${name} ${words}.`)
+        }
         for (const site of await engine.call('projects.up', {
           file: project.file,
           approvals: project.approvals,

@@ -8,6 +8,7 @@ import { writeAtomically } from '../../system/atomic-write.ts'
 import { listFolder, readIfPresent } from '../../system/files.ts'
 import { readKeyPair, type KeyPair } from '../certs/key-pair.ts'
 import { generateKeys, keyToPem } from '../certs/x509.ts'
+import { keepSecret } from '../guards/secrets.ts'
 import { describeDiskError } from '../store/file-fault.ts'
 
 const BACKUPS_KEPT = 10
@@ -47,6 +48,7 @@ export class AcmeStore {
   constructor(root: string, directory: string, id: string) {
     const safe = (name: string): string => name.replace(/[^\w.-]/g, '_').slice(0, 200)
     this.#authority = join(root, `${safe(new URL(directory).hostname)}-${digest(directory)}`)
+    keepSecret(this.#authority, { isFolder: true })
     this.#folder = join(
       this.#authority,
       'sites',

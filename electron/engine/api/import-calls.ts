@@ -3,31 +3,33 @@ import { PorticoError } from '../../../shared/errors.ts'
 import type { ImportReport } from '../../../shared/state.ts'
 import type { Engine } from '../engine.ts'
 import { resolveUserPath } from '../paths.ts'
-import { readForeign, type Foreign } from '../sources/formats/foreign.ts'
+import { readingForeign, type Foreign } from '../sources/formats/foreign.ts'
 import { describeFault } from '../store/file-fault.ts'
+import { identityOf } from '../store/real-path.ts'
+import { inSlices } from '../store/slices.ts'
 
 /** Copies another tool's config into the saved sites. A name that is already saved is left alone. */
 export async function importPath(engine: Engine, path: string): Promise<ImportReport> {
-  const { format, translation } = read(path)
+  const { format, translation } = await read(path)
   const refusals = await engine.savedSites.addAll(translation.sites)
   const added = [...translation.sites.keys()].filter((name) => !refusals.has(name))
   return {
     format,
     added,
     skipped: [...translation.faults, ...refusals.values()],
-    notes: translation.notes,
+    notes: [...translation.warnings, ...translation.notes],
   }
 }
 
 /** Serves it from where it is, and follows its changes. */
 export async function watchPath(engine: Engine, path: string): Promise<ImportReport> {
-  const { format, translation } = read(path)
+  const { format, translation } = await read(path)
   await engine.changeSettings({ watch: [...otherWatched(engine, path), path] })
   return {
     format,
     added: [...translation.sites.keys()],
     skipped: translation.faults,
-    notes: translation.notes,
+    notes: [...translation.warnings, ...translation.notes],
   }
 }
 
@@ -39,14 +41,16 @@ export async function unwatchPath(engine: Engine, path: string): Promise<void> {
 }
 
 function otherWatched({ settings, options }: Engine, path: string): string[] {
-  return settings.value.watch.filter((typed) => resolveUserPath(typed, options.paths.home) !== path)
+  return settings.value.watch.filter(
+    (typed) => identityOf(resolveUserPath(typed, options.paths.home)) !== identityOf(path),
+  )
 }
 
-function read(path: string): Foreign {
+async function read(path: string): Promise<Foreign> {
   if (!existsSync(path))
     throw new PorticoError(`There is no file or folder at ${path}. Check the path.`)
   try {
-    return readForeign(path)
+    return await inSlices(readingForeign(path))
   } catch (error) {
     throw new PorticoError(describeFault(path, error))
   }

@@ -1,19 +1,21 @@
-import { PorticoError } from '../../../shared/errors.ts'
-import type {
-  ClientCommand,
-  LeaseInput,
-  LeaseView,
-  ProjectView,
-} from '../../../shared/processes.ts'
+import { dirname } from 'node:path'
+import type { ClientCommand, LeaseInput, LeaseView } from '../../../shared/processes.ts'
 import { parseSiteName } from '../../../shared/site-names.ts'
 import type { SiteView } from '../../../shared/state.ts'
 import type { Engine } from '../engine.ts'
-import { approvalOf, changeRunState } from '../processes/run-state.ts'
+import { keepSecret } from '../guards/secrets.ts'
+import { worktreeLabel } from '../processes/project-name.ts'
+import { entryFor } from '../processes/run-state.ts'
 import type { Site } from '../routing/site.ts'
 import { buildSite } from '../sources/build-site.ts'
 import type { Holder } from '../sources/leases.ts'
-import { findProjectFile, readProject } from '../sources/project-file.ts'
+import { reviewing } from '../sources/project-access.ts'
+import { findProjectFile } from '../sources/project-file.ts'
+import { realPathOf } from '../store/real-path.ts'
+import { atOnce } from '../store/slices.ts'
 import { vetSite } from './site-calls.ts'
+
+const withheldFrom = new WeakMap<Site, string>()
 
 /** A lease with no target gets whichever port its command opens. */
 export function leasedSite(engine: Engine, { name, options, folder }: LeaseInput): Site {
@@ -23,7 +25,26 @@ export function leasedSite(engine: Engine, { name, options, folder }: LeaseInput
     { source: 'connect', origin: null, folder },
   )
   if (options.to !== undefined) vetSite(engine, site.name, { to: options.to }, [])
-  return { ...site, run: null, raw: options }
+  for (const { key } of site.certificates) keepSecret(key)
+  return asApproved(engine, { ...site, run: null, raw: options }, folder)
+}
+
+/** A lease that starts from a project's folder has its options from the project's file. */
+function asApproved(engine: Engine, asked: Site, folder: string): Site {
+  const file = findProjectFile(folder)
+  if (file === null || dirname(file) !== realPathOf(folder)) return asked
+  const approved = new Set(entryFor(engine.runState.value.access, file))
+  // In a git worktree, the branch is put in front of the name that was approved.
+  const branch = `${worktreeLabel(folder)}.`
+  const runAs = asked.name.startsWith(branch) ? asked.name.slice(branch.length) : asked.name
+  const review = atOnce(reviewing(asked, { folder, approved, runAs }))
+  const site = review.site ?? asked
+  if (review.waiting.length > 0) {
+    const lines = review.waiting.map((words) => `  ${asked.name} ${words}`)
+    const next = 'To approve that, run "portico up --approve", and then this again.'
+    withheldFrom.set(site, [`${file} asks for more than is approved:`, ...lines, next].join('\n'))
+  }
+  return site
 }
 
 export async function takeLeases(
@@ -44,6 +65,7 @@ export function heldLeases(engine: Engine, holder: Holder): LeaseView[] {
   return engine.leases.sitesOf(holder).map((site) => ({
     site: engine.view(site),
     isServed: engine.proxy.table.named(site.name) === site,
+    withheld: withheldFrom.get(site),
   }))
 }
 
@@ -72,55 +94,4 @@ export async function dropLeases(engine: Engine, typed: string | undefined): Pro
   return views
 }
 
-/** Null if there is no project file. It runs nothing. */
-export function inspectProject(path: string): ProjectView | null {
-  const file = findProjectFile(path)
-  if (file === null) return null
-  const { sites, faults, warnings } = readProject(file)
-  if (faults[0] !== undefined) throw new PorticoError(faults[0])
-  if (sites.length === 0) throw new PorticoError(`${file} lists no sites. Add some under "sites:".`)
-  const approvals = sites.flatMap(({ run }) => (run ? [approvalOf(run)] : []))
-  return {
-    file,
-    approvals,
-    warnings,
-    sites: sites.map(({ name, run }) => ({ name, command: run?.command ?? null })),
-  }
-}
-
-/** `approvals` are those of the commands that the person was shown, which may since have changed. */
-export async function bringUp(
-  engine: Engine,
-  file: string,
-  approvals: string[],
-): Promise<SiteView[]> {
-  const before = engine.runState.value.projects[file]
-  engine.sources.rereadProject(file)
-  await changeRunState(engine.runState, ({ projects }) => ({
-    projects: { ...projects, [file]: approvals },
-  }))
-  await engine.apply()
-  const sites = engine.sources.sites.filter(({ origin }) => origin === file)
-  for (const { name, run } of sites) {
-    if (!run || engine.processes.get(name)?.site.origin !== file) continue
-    const hasChanged = before !== undefined && !before.includes(approvalOf(run))
-    await engine.processes.act(name, hasChanged ? 'restart' : 'start')
-  }
-  return sites.map((site) => engine.view(site))
-}
-
-export async function bringDown(engine: Engine, path: string): Promise<string> {
-  const attached = Object.keys(engine.runState.value.projects)
-  // The file itself may be gone by now.
-  const file = [
-    findProjectFile(path),
-    path,
-    ...attached.filter((own) => own.replace(/[\\/][^\\/]*$/, '') === path),
-  ].find((own) => own && attached.includes(own))
-  if (!file) throw new PorticoError(`No project at ${path} is up.`)
-  await changeRunState(engine.runState, ({ projects: { [file]: _gone, ...projects } }) => ({
-    projects,
-  }))
-  await engine.processes.settled()
-  return file
-}
+export { bringDown, bringUp, inspectProject } from './project-calls.ts'

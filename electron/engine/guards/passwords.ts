@@ -1,15 +1,17 @@
 import { createHmac, randomBytes } from 'node:crypto'
 import { once } from 'node:events'
-import { Worker } from 'node:worker_threads'
+import type { Worker } from 'node:worker_threads'
 import { LRUCache } from 'lru-cache'
 import { SerialQueue } from '../../../shared/serial-queue.ts'
-import { assetPath } from '../../assets.ts'
+import { heldWorker } from '../../workers.ts'
 import type { User } from '../routing/policy.ts'
 import type { HashJob } from './hash-worker.ts'
 
 const MAX_REMEMBERED = 1000
 const MAX_WAITING_PER_HASH = 32
 const WORKER_IDLE_MS = 10_000
+
+const startWorker = heldWorker('hash-worker.cjs')
 
 /** Runs the slow hashes on a thread of their own, which exists only while it is needed. */
 class HashThread {
@@ -25,7 +27,7 @@ class HashThread {
     clearTimeout(this.#idle)
     return this.#queue.run(async () => {
       try {
-        this.#worker ??= new Worker(assetPath('hash-worker.cjs'))
+        this.#worker ??= startWorker()
         this.#worker.postMessage(job)
         return ((await once(this.#worker, 'message')) as [boolean | string])[0]
       } catch (error) {

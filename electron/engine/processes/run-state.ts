@@ -2,31 +2,31 @@ import { createHash } from 'node:crypto'
 import * as z from 'zod'
 import { FORMAT_VERSION } from '../../../shared/schema-parts.ts'
 import type { RunSpec } from '../routing/site.ts'
-import type { EditedFile, FileFormat } from '../store/edited-file.ts'
+import type { EditedFile } from '../store/edited-file.ts'
+import { fileFormat, type FileFormat } from '../store/file-format.ts'
+import { identityOf } from '../store/real-path.ts'
 import { rootMap, setValue } from '../store/yaml-edits.ts'
 
 const schema = z.object({
   /** For each portico.yml that is up, the hashes of the commands that were approved. */
   projects: z.record(z.string(), z.array(z.coerce.string())).default({}),
+  /** For each portico.yml, the wider access that was approved. Version 0.1 kept no such list. */
+  access: z.record(z.string(), z.array(z.string())).default({}),
   /** The sites whose command the person has stopped. */
   stopped: z.array(z.string()).default([]),
 })
 
 export type RunState = z.output<typeof schema>
 
-export const runStateFormat: FileFormat<RunState> = {
+export const runStateFormat: FileFormat<RunState> = fileFormat<RunState>({
   template: `# The projects that are up, and the commands that you stopped. Portico writes this file.\nversion: ${FORMAT_VERSION}\n`,
-  read(source) {
-    const root = source.document.contents
-    const result = schema.safeParse(source.valueOf(root) ?? {})
-    if (result.success) return result.data
-    throw source.faultAt(
-      root,
-      result.error.issues[0]?.path ?? [],
-      'This is not as Portico wrote it. Remove the entry.',
-    )
+  *load(source, lastGood) {
+    const { data, error } = schema.safeParse(source.root.value ?? {})
+    for (const { path } of error?.issues ?? [])
+      yield source.faultAt(source.root, path, 'This is not as Portico wrote it. Remove the entry.')
+    return data ?? lastGood ?? schema.parse({})
   },
-}
+})
 
 export function changeRunState(
   file: EditedFile<RunState>,
@@ -36,6 +36,17 @@ export function changeRunState(
     for (const [key, value] of Object.entries(change(now)))
       setValue(document, rootMap(document), key, value)
   })
+}
+
+/** What is kept for a project, under whichever name of its file. */
+export function entryFor(entries: Record<string, string[]>, file: string): string[] | undefined {
+  const identity = identityOf(file)
+  return Object.entries(entries).find(([own]) => identityOf(own) === identity)?.[1]
+}
+
+export function without(entries: Record<string, string[]>, file: string): Record<string, string[]> {
+  const identity = identityOf(file)
+  return Object.fromEntries(Object.entries(entries).filter(([own]) => identityOf(own) !== identity))
 }
 
 export function approvalOf({ command, cwd }: RunSpec): string {

@@ -1,47 +1,75 @@
 import { readdir, realpath, stat } from 'node:fs/promises'
-import { isAbsolute, join, relative, sep } from 'node:path'
+import { join, sep } from 'node:path'
 import { codeOf } from '../../../shared/errors.ts'
+import { isSecret } from '../guards/secrets.ts'
+import type { FilesAction } from '../routing/site.ts'
+import { stepsInto } from '../store/real-path.ts'
 
 export type Found =
   /** `name` is what was asked for, which decides the MIME type; `path` is where that really is. */
   | { kind: 'file'; name: string; path: string }
   | { kind: 'folder'; path: string }
+  /** `rule` follows the path in a sentence. */
+  | { kind: 'withheld'; rule: string }
   | { kind: 'missing' }
   | { kind: 'no-root' }
+
+type Root = Pick<FilesAction, 'path' | 'confinedTo'>
 
 const MISSING: Found = { kind: 'missing' }
 const NOT_THERE = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP'])
 
-/** Maps a URL's path into a folder. Nothing outside the folder, and nothing hidden, is ever found. */
-export async function findFile(root: string, pathname: string): Promise<Found> {
+const withheld = (rule: string): Found => ({ kind: 'withheld', rule })
+
+/** Maps a URL's path into a folder. Nothing outside the folder, hidden or secret is ever found. */
+export async function findFile({ path: root, confinedTo }: Root, pathname: string): Promise<Found> {
   const realRoot = await resolve(root)
   if (realRoot === null) return { kind: 'no-root' }
-  if ((await stat(realRoot)).isFile()) {
-    return pathname === '/' ? { kind: 'file', name: root, path: realRoot } : MISSING
-  }
+  if (confinedTo !== undefined && !stepsInto(confinedTo, realRoot)?.every(isServable))
+    return withheld('is in a folder that has become a link, which needs "portico up" to approve it')
+  if ((await stat(realRoot)).isFile()) return pathname === '/' ? identify(root, realRoot) : MISSING
 
   const segments = decodeSegments(pathname)
-  if (!segments?.every(isServable)) return MISSING
-  const name = join(realRoot, ...segments)
-  const path = await resolve(name)
-  if (path === null) return MISSING
-  // Checked again on the real path, since a link can lead out of the folder or to a hidden file.
-  const inside = relative(realRoot, path)
-  if (isAbsolute(inside) || !inside.split(sep).every(isServable)) return MISSING
-
-  const stats = await stat(path)
-  if (stats.isDirectory()) return { kind: 'folder', path }
-  return stats.isFile() && !pathname.endsWith('/') ? { kind: 'file', name, path } : MISSING
+  if (!segments) return MISSING
+  if (!segments.every(isServable))
+    return segments.some(isHidden)
+      ? withheld('is hidden, since a name in it starts with a dot')
+      : MISSING
+  const found = await findInside(realRoot, join(realRoot, ...segments))
+  return found.kind === 'file' && pathname.endsWith('/') ? MISSING : found
 }
 
 /** The names in a folder that could be served, folders first and with a final slash. */
-export async function listServable(folder: string): Promise<string[]> {
-  const entries = (await readdir(folder, { withFileTypes: true })).filter(({ name }) =>
-    isServable(name),
-  )
-  return entries
-    .sort((a, b) => +b.isDirectory() - +a.isDirectory() || a.name.localeCompare(b.name))
-    .map((entry) => entry.name + (entry.isDirectory() ? '/' : ''))
+export async function listServable(root: Root, folder: string): Promise<string[]> {
+  const realRoot = await realpath(root.path)
+  const [folders, files]: [string[], string[]] = [[], []]
+  for (const name of (await readdir(folder))
+    .filter(isServable)
+    .sort((a, b) => a.localeCompare(b))) {
+    const found = await findInside(realRoot, join(folder, name)).catch(() => MISSING)
+    if (found.kind === 'folder') folders.push(`${name}/`)
+    if (found.kind === 'file') files.push(name)
+  }
+  return [...folders, ...files]
+}
+
+/** Goes by the real path, since a link can lead out of the folder or to a hidden file. */
+async function findInside(realRoot: string, name: string): Promise<Found> {
+  const path = await resolve(name)
+  if (path === null) return MISSING
+  const steps = stepsInto(realRoot, path)
+  if (!steps) return withheld("is reached by a link that leads out of the site's folder")
+  if (!steps.every(isServable)) return withheld('is reached by a link to something hidden')
+  return identify(name, path)
+}
+
+async function identify(name: string, path: string): Promise<Found> {
+  const stats = await stat(path)
+  if (stats.isDirectory()) return { kind: 'folder', path }
+  if (!stats.isFile()) return MISSING
+  return isSecret(path, stats)
+    ? withheld("is a private key, or holds Portico's tokens or passwords")
+    : { kind: 'file', name, path }
 }
 
 function decodeSegments(pathname: string): string[] | null {
@@ -52,8 +80,12 @@ function decodeSegments(pathname: string): string[] | null {
   }
 }
 
-function isServable(segment: string): boolean {
-  if (segment.startsWith('.') && segment !== '.well-known') return false
+function isHidden(segment: string): boolean {
+  return segment.startsWith('.') && segment !== '.well-known'
+}
+
+export function isServable(segment: string): boolean {
+  if (isHidden(segment)) return false
   // On Windows a backslash separates folders, and a colon names a drive or a hidden data stream.
   return !segment.includes('\0') && !(sep === '\\' ? /[/\\:]/ : /\//).test(segment)
 }

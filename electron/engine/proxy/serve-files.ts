@@ -29,7 +29,7 @@ export async function serveFiles(
   const [requested, query] = splitTarget(target)
   const unreadable = (error: unknown): void =>
     fail({ kind: 'unreadable-file', subject: requested, detail: codeOf(error) ?? messageOf(error) })
-  const find = (path: string): Promise<Found> => findFile(action.path, path)
+  const find = (path: string): Promise<Found> => findFile(action, path)
 
   try {
     let found = await find(pathname)
@@ -40,17 +40,26 @@ export async function serveFiles(
         return exchange.reply(302, ['location', `${requested.replace(/^[/\\]+/, '/')}/${query}`])
       const index = await find(`${pathname}index.html`)
       if (index.kind !== 'file' && action.listing) {
-        return sendListing(exchange, requested, pathname === '/', await listServable(found.path))
+        return sendListing(
+          exchange,
+          requested,
+          pathname === '/',
+          await listServable(action, found.path),
+        )
       }
       found = index
     }
+    const failure: Failure =
+      found.kind === 'withheld'
+        ? { kind: 'withheld-file', subject: requested, detail: found.rule }
+        : { kind: 'missing-file', subject: requested }
     if (found.kind !== 'file' && action.spa) found = await find('/index.html')
     if (found.kind === 'file') {
       await access(found.path, constants.R_OK)
       return sendFile(exchange, found, action, unreadable)
     }
     const page = action.notFound === null ? found : await find(encodeURI(`/${action.notFound}`))
-    if (page.kind !== 'file') return fail({ kind: 'missing-file', subject: requested })
+    if (page.kind !== 'file') return fail(failure)
     exchange.reply(404, ['content-type', typeOf(page)], await readFile(page.path))
   } catch (error) {
     unreadable(error)

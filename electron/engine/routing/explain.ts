@@ -7,6 +7,7 @@ import type { Explanation } from '../../../shared/state.ts'
 import { authorityOf, hostOf, portOf } from '../../../shared/targets.ts'
 import { quote } from '../../../shared/text.ts'
 import { decide, type Decision } from './decide.ts'
+import { withFileRules } from './explain-files.ts'
 import { escapeUnsafe, rooted } from './request-path.ts'
 import { filePath, redirectLocation, upstreamRequest } from './rewrite.ts'
 import type { NameMatch, RoutingTable } from './routing-table.ts'
@@ -19,6 +20,29 @@ export interface Witness {
 
 /** Which site and route would answer a URL, and why. Nothing is sent. */
 export function explainUrl(whole: RoutingTable, typed: string, witness?: Witness): Explanation {
+  return explainRequest(requestFor(whole, typed), witness)
+}
+
+/** As `explainUrl`, with a look at the disk where the answer is a file. */
+export async function explainUrlFully(
+  whole: RoutingTable,
+  typed: string,
+  witness?: Witness,
+): Promise<Explanation> {
+  const request = requestFor(whole, typed)
+  const explanation = explainRequest(request, witness)
+  return 'kind' in request.outcome ? explanation : withFileRules(explanation, request.outcome)
+}
+
+interface Request {
+  url: URL
+  target: string
+  host: string
+  found: NameMatch | undefined
+  outcome: Decision | Failure
+}
+
+function requestFor(whole: RoutingTable, typed: string): Request {
   const { url, target } = parseUrl(typed)
   const host = hostOf(url).replace(/\.$/, '')
   const listener = whole.sites
@@ -27,6 +51,13 @@ export function explainUrl(whole: RoutingTable, typed: string, witness?: Witness
   const table = listener ? whole.forListener(addressOf(listener)) : whole
   const found = table.find(host)
   const outcome = decide(table, found, { host, target, isOutsider: false })
+  return { url, target, host, found, outcome }
+}
+
+function explainRequest(
+  { url, target, host, found, outcome }: Request,
+  witness?: Witness,
+): Explanation {
   const base = {
     url: url.origin + target,
     site: found?.site.name ?? null,

@@ -78,6 +78,8 @@ export interface Member {
 export interface FilesAction {
   kind: 'files'
   path: string
+  /** For a project: the real folder that `path` has to stay in, wherever links lead. */
+  confinedTo?: string
   spa: boolean
   listing: boolean
   notFound: string | null

@@ -4,26 +4,22 @@ import type { Endpoint } from '../../../shared/endpoints.ts'
 import { invalid, PorticoError } from '../../../shared/errors.ts'
 import { isAddress } from '../../../shared/names.ts'
 import { ruleOf } from '../../../shared/site-names.ts'
-import { siteSchema } from '../../../shared/site-schema.ts'
-import type {
-  DestinationConfig,
-  RawSite,
-  RouteConfig,
-  SiteConfig,
-} from '../../../shared/site-schema.ts'
+import { routeOptions, routeSchema, siteOptions, siteSchema } from '../../../shared/site-schema.ts'
+import type { DestinationConfig, RawSite, RouteConfig } from '../../../shared/site-schema.ts'
 import type { SourceId } from '../../../shared/state.ts'
 import { formatTarget, parseTarget, type Target } from '../../../shared/targets.ts'
-import { quote } from '../../../shared/text.ts'
+import { printable, quote } from '../../../shared/text.ts'
 import { checkSpec, type AcmeSpec } from '../acme/spec.ts'
 import { MAIN_SCOPE, permits } from '../certs/scope.ts'
 import { firstConflict } from '../listeners/site-listeners.ts'
 import { resolveUserPath } from '../paths.ts'
 import { inMatchOrder } from '../routing/match-route.ts'
 import { Pattern } from '../routing/pattern.ts'
-import { buildPolicy, inheritPolicy, type Policy } from '../routing/policy.ts'
+import { buildPolicy, inheritPolicy, PLAIN_POLICY, type Policy } from '../routing/policy.ts'
 import { escapeUnsafe, normalisePath } from '../routing/request-path.ts'
 import { certifiedNamesOf, namesOf, plainNamesOf, wildcardDomainsOf } from '../routing/site.ts'
 import type { Destination, Match, Member, Route, Site } from '../routing/site.ts'
+import { atOnce, type Sliced } from '../store/slices.ts'
 
 export interface SiteOrigin {
   source: SourceId
@@ -33,26 +29,80 @@ export interface SiteOrigin {
 }
 
 /** Something wrong in a site, with the keys and indexes that lead to it. */
+interface FaultPart {
+  path: PropertyKey[]
+  message: string
+}
+
+const MAX_PARTS_SAID = 20
+
+/** All that is wrong in a site. */
 export class SiteFault extends PorticoError {
-  constructor(
-    readonly path: PropertyKey[],
-    message: string,
-  ) {
-    super(message, 'invalid')
+  constructor(readonly parts: FaultPart[]) {
+    const said = parts.slice(0, MAX_PARTS_SAID).map(({ message }) => message)
+    super([...new Set(said)].join(' '), 'invalid')
+  }
+}
+
+/** Carries on after a fault, so that the next one is found too. */
+class Faults {
+  readonly #parts: FaultPart[] = []
+
+  at<T>(path: PropertyKey[], work: () => T): T | undefined {
+    try {
+      return work()
+    } catch (error) {
+      if (!(error instanceof PorticoError)) throw error
+      const parts =
+        error instanceof SiteFault ? error.parts : [{ path: [], message: error.message }]
+      for (const part of parts) this.#parts.push({ ...part, path: [...path, ...part.path] })
+      return undefined
+    }
+  }
+
+  /** Where `schema` finds faults, the options that are sound by themselves. */
+  options<T>(path: PropertyKey[], schema: z.ZodType<T>, each: z.ZodType<T>, value: unknown): T {
+    const whole = this.at(path, () => validate(schema, value))
+    if (whole) return whole
+    const bad = new Set(each.safeParse(value).error?.issues.map((issue) => issue.path[0]))
+    const sound = Object.entries(bad.has(undefined) ? {} : (value as object))
+    return each.parse(Object.fromEntries(sound.filter(([key]) => !bad.has(key))))
+  }
+
+  throwAny(): void {
+    if (this.#parts.length > 0) throw new SiteFault(this.#parts)
   }
 }
 
 /** The one way from a site as it is written, by a person or a translator, to the model. */
-export function buildSite(
+export function buildSite(name: string, raw: RawSite, from: SiteOrigin): Site {
+  return atOnce(buildingSite(name, raw, from))
+}
+
+export function* buildingSite(
   name: string,
   raw: RawSite,
   { source, origin, folder }: SiteOrigin,
-): Site {
-  const config = validate(siteSchema, raw)
-  const policy = at(['allow'], () => buildPolicy(config))
-  const routes = (config.routes ?? []).map((route, index) =>
-    at(['routes', index], () => buildRoute(route, config, policy, folder)),
-  )
+): Sliced<Site> {
+  const faults = new Faults()
+  const config = faults.options([], siteSchema, siteOptions, raw)
+  const own = faults.at(['allow'], () => buildPolicy(config))
+  const policy = own ?? PLAIN_POLICY
+  const routes: Route[] = []
+  for (const [index, written] of (config.routes ?? []).entries()) {
+    const path = ['routes', index]
+    const route = faults.options(path, routeSchema, routeOptions, written)
+    const match = faults.at(path, () => buildMatch(route))
+    const inherited = faults.at([...path, 'allow'], () =>
+      inheritPolicy(route, own ? config : {}, policy),
+    )
+    const insecure = route.insecure ?? config.insecure
+    const destination = faults.at([...path, 'to'], () =>
+      buildDestination(route, inherited ?? policy, insecure, route.regex !== undefined, folder),
+    )
+    if (match && destination) routes.push({ match, strip: route.strip ?? false, destination })
+    yield
+  }
   const { run, cwd = '.', autoStart = false, idle: idleMs = 0 } = config
   const byCommand: Destination | null =
     run === undefined ? null : { action: { kind: 'process' }, policy }
@@ -80,54 +130,55 @@ export function buildSite(
     acme: null,
     routes: inMatchOrder(routes),
     fallback: hasOwn
-      ? at(['to'], () => buildDestination(config, policy, config.insecure, false, folder))
+      ? (faults.at(['to'], () =>
+          buildDestination(config, policy, config.insecure, false, folder),
+        ) ?? null)
       : byCommand,
   }
   for (const rule of namesOf(site).map(ruleOf))
-    if (rule.kind === 'regex') at([], () => new Pattern(rule.source))
+    if (rule.kind === 'regex') faults.at([], () => new Pattern(rule.source))
   const { acme } = config
-  if (acme) site.acme = at(['acme'], () => buildAcme(acme, site, folder))
-  checkListeners(site, [])
+  if (acme) site.acme = faults.at(['acme'], () => buildAcme(acme, site, folder)) ?? null
+  faults.at([], () => checkListeners(site, []))
+  faults.throwAny()
   return site
 }
 
 /** Refuses listeners that clash with each other or with `taken`, or that have nothing to present. */
 export function checkListeners(site: Site, taken: Endpoint[]): void {
   site.listen.forEach((endpoint, index) => {
+    const path = ['listen', index]
     const conflict = firstConflict(endpoint, [...taken, ...site.listen.slice(0, index)])
-    if (conflict !== null) throw new SiteFault(['listen', index], conflict)
+    if (conflict !== null) throw new SiteFault([{ path, message: conflict }])
     if (
       !endpoint.tls ||
       site.certificates.length > 0 ||
       certifiedNamesOf(site).some((name) => !isAddress(name) || permits(MAIN_SCOPE, name))
     )
       return
-    throw new SiteFault(
-      ['listen', index],
-      `This listener speaks TLS, but no certificate can be issued for ${quote(site.name)}. Add an alias with a plain name.`,
-    )
+    const message = `This listener speaks TLS, but no certificate can be issued for ${quote(site.name)}. Add an alias with a plain name.`
+    throw new SiteFault([{ path, message }])
   })
 }
 
 export function validate<T>(schema: z.ZodType<T>, value: unknown): T {
   const result = schema.safeParse(value)
   if (result.success) return result.data
-  const { path = [], message = '' } = result.error.issues[0] ?? {}
-  const key = path.findLast((step) => typeof step === 'string')
-  throw new SiteFault(path, key && key !== 'to' ? `${key}: ${message}` : message)
+  throw new SiteFault(
+    result.error.issues.map(({ path, message }) => {
+      const key = path.findLast((step) => typeof step === 'string')
+      return { path, message: key && key !== 'to' ? `${printable(key)}: ${message}` : message }
+    }),
+  )
+}
+
+export function unlessFaulty<T>(work: () => T): T | undefined {
+  return new Faults().at([], work)
 }
 
 /** Makes a target's path absolute. */
 export function anchor(target: Target, folder: string): Target {
   return target.kind === 'tcp' ? target : { ...target, path: resolveUserPath(target.path, folder) }
-}
-
-function at<T>(path: PropertyKey[], work: () => T): T {
-  try {
-    return work()
-  } catch (error) {
-    throw error instanceof PorticoError ? new SiteFault(path, error.message) : error
-  }
 }
 
 function buildAcme(config: AcmeConfig, site: Site, cwd: string): AcmeSpec {
@@ -138,34 +189,28 @@ function buildAcme(config: AcmeConfig, site: Site, cwd: string): AcmeSpec {
   return checkSpec({ ...config, id: site.name, names, cwd })
 }
 
-function buildRoute(
-  route: RouteConfig,
-  site: SiteConfig,
-  sitePolicy: Policy,
-  folder: string,
-): Route {
-  const match = buildMatch(route)
-  const policy = inheritPolicy(route, site, sitePolicy)
-  const destination = buildDestination(
-    route,
-    policy,
-    route.insecure ?? site.insecure,
-    match.kind === 'regex',
-    folder,
-  )
-  return { match, strip: route.strip ?? false, destination }
-}
-
 function buildMatch({ path = '/', regex, exact = false }: RouteConfig): Match {
   if (regex !== undefined) return { kind: 'regex', pattern: new Pattern(regex) }
   const url = new URL('http://localhost')
-  url.pathname = path
+  url.pathname = withoutWildcard(path, exact)
   const normalised = normalisePath(url.pathname)
   return {
     kind: 'path',
     exact,
     prefix: exact ? normalised.replace(/^\/$/, '') : normalised.replace(/\/+$/, ''),
   }
+}
+
+/** `/api/*` is how other proxies write `/api`. Their other patterns would match nothing here. */
+function withoutWildcard(path: string, exact: boolean): string {
+  const plain = exact ? path : path.replace(/\/(\*{1,2}|\.\*|\(\.\*\))$/, '/')
+  if (/[?#]/.test(plain))
+    throw invalid(`${quote(path)} has a query or fragment, which is never matched. Remove it.`)
+  if (/\*|\/:\w|\/\{\w+\}/.test(plain))
+    throw invalid(
+      `${quote(path)} has a wildcard or a parameter, and "path" is matched as it is written. Give the part before it, or use "regex".`,
+    )
+  return plain
 }
 
 function buildDestination(

@@ -1,3 +1,6 @@
+import { isIP } from 'node:net'
+import type { RawSite } from '../../../shared/site-schema.ts'
+
 /** Tells what was meant as a guard, so that one which can't be read closes its path. */
 
 /** The guards of a site or a route. */
@@ -30,7 +33,26 @@ export function isGuardWord(key: string): boolean {
 export function holdsGuard(value: unknown): boolean {
   if (typeof value === 'string') return USER_WITH_HASH.test(value)
   if (Array.isArray(value)) return value.some(holdsGuard)
-  return Object.entries(value ?? {}).some(([key, item]) => resemblesGuard(key, item))
+  return Object.entries(value ?? {}).some(
+    ([key, item]) => SPELLINGS.includes(key.toLowerCase()) || holdsGuard(item),
+  )
+}
+
+/** A guard that is indented too little, and so stands where a site's name does. */
+export function isStrayGuard(key: string, value: unknown): boolean {
+  const isUserOrRange = (item: unknown): boolean =>
+    typeof item === 'string' && (USER_WITH_HASH.test(item) || isIP(item.replace(/[/,].*/s, '')) > 0)
+  return isGuardWord(key) && [value].flat().some(isUserOrRange)
+}
+
+/** The same for two versions of a site that guard the same paths alike; null if it has no guard. */
+export function guardsIn(site: RawSite): string | null {
+  const all = [site, site.routes].flat().flatMap((scope) => {
+    const { path, regex, ...options } = Object(scope) as RawSite
+    const guards = GUARD_KEYS.map((key) => options[key])
+    return guards.some(Boolean) ? [[path, regex, guards]] : []
+  })
+  return all.length > 0 ? JSON.stringify(all) : null
 }
 
 /** A letter added, dropped or changed, or two swapped. */

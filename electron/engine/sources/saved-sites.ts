@@ -9,13 +9,15 @@ import {
   bareCopy,
   childMap,
   findPair,
+  keyOf,
   removePair,
   rootMap,
   setValue,
   unshare,
 } from '../store/yaml-edits.ts'
-import { keyOf, type YamlSource } from '../store/yaml-source.ts'
-import { longForm } from './config-format.ts'
+import type { YamlDraft } from '../store/yaml-draft.ts'
+import { unlessFaulty } from './build-site.ts'
+import { longForm } from './read-site.ts'
 
 const MAX_UNDOABLE = 20
 
@@ -111,7 +113,7 @@ export class SavedSites {
     this.#removals.delete(name)
   }
 
-  #write(source: YamlSource, sites: Site[], site: Site | null, edit: SiteEdit): void {
+  #write(source: YamlDraft, sites: Site[], site: Site | null, edit: SiteEdit): void {
     const name = edit.name ?? (site as Site).name
     const others = sites.filter((other) => other !== site)
     const names = [name, ...((edit.options.aliases as string[] | null | undefined) ?? [])]
@@ -150,16 +152,26 @@ function isDefault(key: string, value: unknown): boolean {
   )
 }
 
-function entriesOf({ document }: YamlSource): YAMLMap {
-  return childMap(document, rootMap(document), 'sites')
+function entriesOf({ document }: YamlDraft): YAMLMap {
+  const root = rootMap(document)
+  // A key of its own would hide the sites that are merged in.
+  if (findPair(root, '<<') && !findPair(root, 'sites')) throw byHand('"sites"')
+  return childMap(document, root, 'sites')
 }
 
-function nameOf(pair: Pair): string {
-  return parseSiteName(keyOf(pair))
+function byHand(what: string): PorticoError {
+  return new PorticoError(`${what} comes from a YAML anchor. Change it in the file, by hand.`)
+}
+
+/** Undefined for a merge or an alias. */
+function nameOf(pair: Pair): string | undefined {
+  return unlessFaulty(() => parseSiteName(keyOf(pair)))
 }
 
 function entryOf(entries: YAMLMap, name: string): Pair {
-  return entries.items.find((pair) => nameOf(pair) === name) as Pair
+  const pair = entries.items.find((own) => nameOf(own) === name)
+  if (!pair) throw byHand(name)
+  return pair
 }
 
 function siteNamed(name: string, sites: Site[]): Site {
@@ -182,7 +194,7 @@ function refuseTaken(names: string[], sites: Site[]): void {
   }
 }
 
-function applyOptions(source: YamlSource, pair: Pair, before: RawSite, changes: RawSite): void {
+function applyOptions(source: YamlDraft, pair: Pair, before: RawSite, changes: RawSite): void {
   const { document } = source
   unshare(document, pair.value)
   const options = asOptions(source, pair)
@@ -203,7 +215,7 @@ function pickLayout(node: unknown): Pick<Scalar, 'comment' | 'commentBefore' | '
 }
 
 /** A site's entry in its long form, whichever way it was written. */
-function asOptions(source: YamlSource, { value }: Pair): YAMLMap {
+function asOptions(source: YamlDraft, { value }: Pair): YAMLMap {
   if (isMap(value)) return value
   const resolved = source.valueOf(value)
   if (longForm(resolved) === resolved)

@@ -1,19 +1,23 @@
 import { homedir } from 'node:os'
 import { join } from 'node:path'
+import { messageOf } from '../../../shared/errors.ts'
 import type { Settings } from '../../../shared/settings-schema.ts'
 import { SOURCE_LABELS, type Offer, type Problem, type SourceView } from '../../../shared/state.ts'
 import { resolveUserPath } from '../paths.ts'
+import { changeRunState, type RunState } from '../processes/run-state.ts'
 import type { Site } from '../routing/site.ts'
+import type { EditedFile } from '../store/edited-file.ts'
+import { identityOf } from '../store/real-path.ts'
 import { DockerSource } from './docker/docker-source.ts'
-import { ProjectSource } from './project-file.ts'
+import { PolledSource } from './polled-source.ts'
+import { ProjectSource } from './project-source.ts'
 import type { Source } from './source.ts'
 import { WatchedPath } from './watched-path.ts'
-
-const MAX_FAULTS_SHOWN = 5
 
 /** The sources that the settings and the projects ask for, opened and closed as those change. */
 export class Sources {
   #open = new Map<string, Source>()
+  #unsaved: Problem[] = []
 
   constructor(
     private readonly home: string,
@@ -36,36 +40,47 @@ export class Sources {
 
   /** An engine that can't be used shows on its badge, but is no reason to call for attention. */
   get problems(): Problem[] {
-    return this.views.flatMap(({ source, origin, faults, isReachable }) =>
-      (isReachable === false ? [] : faults.slice(0, MAX_FAULTS_SHOWN)).map((message) => ({
+    const faults = this.views
+      .filter((view) => view.faults.length > 0 && view.isReachable !== false)
+      .map(({ source, origin, faults: lines }): Problem => ({
         severity: 'warning',
         title: source === 'docker' ? 'Docker' : `${SOURCE_LABELS[source]}: ${origin}`,
-        message,
+        message: lines.join('\n'),
         fix: source === 'docker' ? undefined : { kind: 'open-file', path: origin },
-      })),
-    )
+      }))
+    return [...faults, ...this.#unsaved, ...this.#projects.flatMap((project) => project.problems)]
+  }
+
+  get #projects(): ProjectSource[] {
+    return [...this.#open.values()].filter((source) => source instanceof ProjectSource)
   }
 
   /** Without waiting for the next look at the file. */
-  rereadProject(file: string): void {
-    const source = this.#open.get(`project ${file}`)
-    if (source instanceof ProjectSource) source.read()
+  async rereadProject(file: string): Promise<void> {
+    await this.#projects.find(({ path }) => path === file)?.read()
   }
 
-  follow(settings: Settings, projects: string[]): void {
-    const wanted = new Map<string, () => Source>(
-      projects.map((file) => [`project ${file}`, () => new ProjectSource(file, this.onChange)]),
-    )
+  /** Resolves once the files that are new to it have been read. */
+  async follow(settings: Settings, files: string[], state?: EditedFile<RunState>): Promise<void> {
+    const access = state?.value.access ?? {}
+    const wanted = new Map<string, () => Source>()
+    const identities = new Set<string>()
+    const want = (kind: string, path: string, open: () => Source): void => {
+      const identity = `${kind} ${identityOf(path)}`
+      if (!identities.has(identity)) wanted.set(`${kind} ${path}`, open)
+      identities.add(identity)
+    }
+    for (const file of files)
+      want('project', file, () => new ProjectSource(file, access[file], this.onChange))
     if (settings.virtualHostProxy) {
       const folder = resolveUserPath(
         process.env.PROXY_CONFIG_DIR || join(homedir(), '.virtual-host-proxy'),
         '.',
       )
-      wanted.set(folder, () => new WatchedPath(folder, true, this.onChange))
+      want('watch', folder, () => new WatchedPath(folder, true, this.onChange))
     }
-    for (const path of settings.watch.map((typed) => resolveUserPath(typed, this.home))) {
-      wanted.set(path, () => new WatchedPath(path, false, this.onChange))
-    }
+    for (const path of settings.watch.map((typed) => resolveUserPath(typed, this.home)))
+      want('watch', path, () => new WatchedPath(path, false, this.onChange))
     if (settings.docker) {
       const key = JSON.stringify(
         Object.entries(settings).filter(([name]) => name.startsWith('docker')),
@@ -73,7 +88,25 @@ export class Sources {
       wanted.set(key, () => new DockerSource(settings, this.onChange))
     }
     for (const [key, source] of this.#open) if (!wanted.has(key)) source.close()
-    this.#open = new Map([...wanted].map(([key, open]) => [key, this.#open.get(key) ?? open()]))
+    const before = this.#open
+    this.#open = new Map([...wanted].map(([key, open]) => [key, before.get(key) ?? open()]))
+    for (const [key, source] of this.#open)
+      if (source instanceof PolledSource && !before.has(key)) await source.read()
+    for (const project of this.#projects) {
+      const approved = access[project.path]
+      if (approved) await project.approve(approved)
+      else if (state && !before.has(`project ${project.path}`)) this.#record(project, state)
+    }
+  }
+
+  /** Saves what a project from before approvals has. Not waited for, since saving applies again. */
+  #record({ path, approved = [] }: ProjectSource, state: EditedFile<RunState>): void {
+    changeRunState(state, ({ projects, access }) =>
+      path in projects ? { access: { [path]: approved, ...access } } : {},
+    ).catch((error: unknown) => {
+      const title = `The approvals of ${path} were not saved`
+      this.#unsaved = [{ severity: 'warning', title, message: messageOf(error) }]
+    })
   }
 
   close(): void {

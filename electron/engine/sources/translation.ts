@@ -1,7 +1,8 @@
 import { PorticoError } from '../../../shared/errors.ts'
 import type { RawSite } from '../../../shared/site-schema.ts'
 import type { Site } from '../routing/site.ts'
-import { buildSite, type SiteOrigin } from './build-site.ts'
+import { atOnce, type Sliced } from '../store/slices.ts'
+import { buildingSite, buildSite, type SiteOrigin } from './build-site.ts'
 
 const TRIAL: SiteOrigin = { source: 'config', origin: null, folder: '/' }
 
@@ -50,9 +51,20 @@ export class Translation {
 
   /** `shared` holds options for every site, which a site's own override. */
   build(from: SiteOrigin, shared: RawSite = {}): Site[] {
-    return [...this.sites].flatMap(
-      ([name, raw]) => this.attempt(name, () => buildSite(name, { ...shared, ...raw }, from)) ?? [],
-    )
+    return atOnce(this.building(from, shared))
+  }
+
+  *building(from: SiteOrigin, shared: RawSite = {}): Sliced<Site[]> {
+    const sites: Site[] = []
+    for (const [name, raw] of this.sites) {
+      try {
+        yield void sites.push(yield* buildingSite(name, { ...shared, ...raw }, from))
+      } catch (error) {
+        if (!(error instanceof PorticoError)) throw error
+        this.faults.push(`${name}: ${error.message}`)
+      }
+    }
+    return sites
   }
 }
 

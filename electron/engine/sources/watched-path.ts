@@ -1,51 +1,49 @@
 import { existsSync } from 'node:fs'
 import { dirname } from 'node:path'
-import type { SourceId, SourceView } from '../../../shared/state.ts'
+import type { SourceId } from '../../../shared/state.ts'
 import type { Site } from '../routing/site.ts'
-import { describeFault } from '../store/file-fault.ts'
-import { pollPath } from '../store/poll-path.ts'
-import { readForeign } from './formats/foreign.ts'
-import type { Source } from './source.ts'
+import { describeFault, shortList } from '../store/file-fault.ts'
+import type { Sliced } from '../store/slices.ts'
+import { closeNewlyGuarded } from './close-site.ts'
+import { readingForeign } from './formats/foreign.ts'
+import { siteNameOf } from './formats/reproxy-rules.ts'
+import { PolledSource } from './polled-source.ts'
 
 /** Another tool's file or folder, read where it is. While it is broken, its last sites stay. */
-export class WatchedPath implements Source {
-  sites: Site[] = []
-  view: SourceView | null = null
-  readonly close: () => void
-  #format: SourceId = 'reproxy'
+export class WatchedPath extends PolledSource {
+  #good = { format: 'reproxy' as SourceId, text: '', sites: [] as Site[] }
 
   /** A path that is `isOptional` says nothing while it does not exist. */
   constructor(
-    private readonly path: string,
+    path: string,
     private readonly isOptional: boolean,
     onChange: () => void,
   ) {
-    this.close = pollPath(path, () => {
-      this.#read()
-      onChange()
-    })
-    this.#read()
+    super(path, onChange)
   }
 
-  #read(): void {
+  protected *reading(): Sliced<void> {
     const { path } = this
+    const from = { origin: path, folder: dirname(path) }
     let faults: string[]
     try {
-      if (!existsSync(path)) this.sites = []
-      const { format, translation } = readForeign(path)
-      this.#format = format
-      this.sites = translation.build({ source: format, origin: path, folder: dirname(path) })
-      faults = translation.faults
+      const { format, translation, text } = yield* readingForeign(path)
+      this.sites = yield* translation.building({ ...from, source: format })
+      this.#good = { format, text, sites: this.sites }
+      faults = shortList([...translation.faults, ...translation.warnings])
     } catch (error) {
-      faults = [
-        existsSync(path)
-          ? describeFault(path, error)
-          : 'It does not exist. Restore it, or stop watching it.',
-      ]
+      const exists = existsSync(path)
+      if (!exists) this.#good = { ...this.#good, text: '', sites: [] }
+      const { format: source, text, sites } = this.#good
+      const nameOf = (key: string): string => siteNameOf(key, false)
+      this.sites = yield* closeNewlyGuarded(path, text, sites, { ...from, source }, nameOf)
+      faults = exists
+        ? describeFault(path, error).split('\n')
+        : ['It does not exist. Restore it, or stop watching it.']
     }
     const isQuiet = this.isOptional && !existsSync(path)
     this.view = isQuiet
       ? null
-      : { source: this.#format, origin: path, siteCount: this.sites.length, faults }
+      : { source: this.#good.format, origin: path, siteCount: this.sites.length, faults }
   }
 }

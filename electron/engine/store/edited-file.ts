@@ -5,8 +5,10 @@ import { codeOf, messageOf, PorticoError } from '../../../shared/errors.ts'
 import { SerialQueue } from '../../../shared/serial-queue.ts'
 import type { Problem } from '../../../shared/state.ts'
 import { formatSize } from '../../../shared/units.ts'
-import { describeDiskError, describeFault, FileFault } from './file-fault.ts'
+import { describeDiskError, describeFault, describeLines, FileFault } from './file-fault.ts'
+import type { FileFormat } from './file-format.ts'
 import { removeDrafts, saveFile } from './save-file.ts'
+import { inSlices } from './slices.ts'
 import {
   checkReadable,
   decodeText,
@@ -16,25 +18,13 @@ import {
   type TextStyle,
 } from './text-encoding.ts'
 import { watchFile } from './watch-file.ts'
+import { YamlDraft } from './yaml-draft.ts'
 import { YamlSource } from './yaml-source.ts'
-
-const MAX_WARNINGS_SHOWN = 5
-
-export interface FileFormat<T> {
-  /** What a missing or blank file stands for, and what a new one starts as. */
-  template: string
-  /** Throws a FileFault if the file can't be used. */
-  read(source: YamlSource): T
-  /** If given, a file that goes blank or missing is a fault unless it had nothing in it. */
-  isEmpty?(value: T): boolean
-  /** What to use of a file that `read` refuses, together with the last good value. */
-  salvage?(source: YamlSource, lastGood: T): T
-}
 
 interface Snapshot<T> {
   text: string
   value: T
-  warnings: FileFault[]
+  warnings: string[]
 }
 
 /**
@@ -44,10 +34,13 @@ interface Snapshot<T> {
 export class EditedFile<T> {
   readonly #queue = new SerialQueue()
   readonly #lastGoodPath: string
+  readonly #blank: Snapshot<T>
   #current: Snapshot<T>
   #salvaged: T | undefined
   #style: TextStyle = PLAIN_STYLE
   #fault: string | null = null
+  /** Those of the file as it is now, while it is broken. */
+  #warnings: string[] = []
   #watchFault: string | null = null
   #copyFault: string | null = null
   #stopWatching: (() => void) | undefined
@@ -59,7 +52,8 @@ export class EditedFile<T> {
     private readonly onChange: () => Promise<void>,
   ) {
     this.#lastGoodPath = join(dirname(path), `.${basename(path)}.last-good`)
-    this.#current = this.#parse(format.template)
+    const text = format.template
+    this.#current = this.#blank = { text, value: format.read(new YamlSource(text)), warnings: [] }
   }
 
   get value(): T {
@@ -70,19 +64,20 @@ export class EditedFile<T> {
     const name = basename(this.path)
     const fix = { kind: 'open-file', path: this.path } as const
     if (this.#fault !== null) {
-      const message = `${this.#fault} Until it is corrected, the last good version stays in use.`
+      const all = [this.#fault, ...this.#warnings].join('\n')
+      const gap = all.includes('\n') ? '\n' : ' '
+      const message = `${all}${gap}Until it is corrected, the last good version stays in use.`
       return [{ severity: 'error', title: `${name} can't be used`, message, fix }]
     }
-    const messages = this.#current.warnings
-      .slice(0, MAX_WARNINGS_SHOWN)
-      .map((warning) => describeFault(this.path, warning))
-    messages.push(...[this.#watchFault, this.#copyFault].filter((fault) => fault !== null))
-    return messages.map((message) => ({
-      severity: 'warning',
-      title: `Check ${name}`,
-      message,
-      fix,
-    }))
+    const messages = [this.#current.warnings.join('\n'), this.#watchFault, this.#copyFault]
+    return messages
+      .filter((message): message is string => Boolean(message))
+      .map((message) => ({
+        severity: 'warning',
+        title: `Check ${name}`,
+        message,
+        fix,
+      }))
   }
 
   async open(): Promise<void> {
@@ -115,14 +110,14 @@ export class EditedFile<T> {
    * Edits what is on disk now. `change` alters the document, or returns the whole new text.
    * Once this resolves, the change is on disk and in force.
    */
-  edit(change: (source: YamlSource, value: T) => string | void): Promise<void> {
+  edit(change: (draft: YamlDraft, value: T) => string | void): Promise<void> {
     return this.#queue.run(async () => {
       await this.#reload()
       if (this.#fault !== null) {
         throw new PorticoError(`${this.#fault} Nothing was changed; correct ${this.path} first.`)
       }
-      const source = new YamlSource(this.#current.text)
-      const next = this.#parseEdited(change(source, this.#current.value), source)
+      const draft = new YamlDraft(this.#current.text)
+      const next = await this.#parseEdited(change(draft, this.#current.value), draft)
       if (next.text === this.#current.text) return
       await this.#write(next.text)
       await this.#accept(next)
@@ -130,17 +125,20 @@ export class EditedFile<T> {
     })
   }
 
-  #parse(text: string): Snapshot<T> {
-    return this.#snapshotOf(new YamlSource(text))
+  /** `onFaults` is given what could be used of a file that parses, before its faults are thrown. */
+  async #parse(text: string, onFaults?: (rest: Snapshot<T>) => void): Promise<Snapshot<T>> {
+    const source = await inSlices(YamlSource.parse(text))
+    const value = await inSlices(this.format.load(source, this.#current.value))
+    const snapshot = { text, value, warnings: describeLines(this.path, source.warnings) }
+    if (source.faults.length > 0) onFaults?.(snapshot)
+    source.refuseIfFaulty()
+    return snapshot
   }
 
-  #snapshotOf(source: YamlSource): Snapshot<T> {
-    return { text: source.text, value: this.format.read(source), warnings: source.warnings }
-  }
-
-  #parseEdited(text: string | void, source: YamlSource): Snapshot<T> {
+  async #parseEdited(edited: string | void, draft: YamlDraft): Promise<Snapshot<T>> {
     try {
-      return this.#parse(text ?? source.render())
+      const text = edited ?? draft.render()
+      return text === draft.text ? this.#current : await this.#parse(text)
     } catch (error) {
       throw new PorticoError(
         `That change would break ${basename(this.path)} (${messageOf(error)}), so it was not made. Edit ${this.path} by hand.`,
@@ -155,20 +153,20 @@ export class EditedFile<T> {
   }
 
   async #read(): Promise<void> {
-    let source: YamlSource | undefined
+    let rest: Snapshot<T> | undefined
     try {
       const { text, style } = decodeText((await this.#readBytes()) ?? Buffer.alloc(0))
       this.#style = style
       if (text.trim() === '') this.#acceptBlank()
-      else if (text !== this.#current.text) {
-        source = new YamlSource(text)
-        await this.#accept(this.#snapshotOf(source))
-      }
+      else if (text !== this.#current.text)
+        await this.#accept(await this.#parse(text, (usable) => (rest = usable)))
       this.#fault = null
       this.#salvaged = undefined
     } catch (error) {
+      const meanwhile = rest ? undefined : this.format.whileBroken?.(this.path, this.#current)
+      this.#salvaged = meanwhile ? await inSlices(meanwhile) : rest?.value
+      this.#warnings = rest?.warnings ?? []
       this.#fault = describeFault(this.path, error)
-      this.#salvaged = source && this.#salvage(source)
     }
   }
 
@@ -180,17 +178,7 @@ export class EditedFile<T> {
         `The file is empty or missing. Copy ${this.#lastGoodPath} over it, or write "sites:" in it to start afresh.`,
       )
     }
-    if (this.#current.text !== this.format.template)
-      this.#current = this.#parse(this.format.template)
-  }
-
-  #salvage(source: YamlSource): T | undefined {
-    try {
-      return this.format.salvage?.(source, this.#current.value)
-    } catch {
-      // The fault is in the file as a whole, and is already being reported.
-      return undefined
-    }
+    this.#current = this.#blank
   }
 
   async #readBytes(): Promise<Buffer | null> {
@@ -229,7 +217,7 @@ export class EditedFile<T> {
 
   async #recallLastGood(): Promise<void> {
     try {
-      this.#current = this.#parse(await readFile(this.#lastGoodPath, 'utf8'))
+      this.#current = await this.#parse(await readFile(this.#lastGoodPath, 'utf8'))
     } catch {
       // There is no usable copy, as at a first start.
     }

@@ -1,22 +1,28 @@
 import { isDeepStrictEqual } from 'node:util'
 import { FORMAT_VERSION } from '../../../shared/schema-parts.ts'
 import { DEFAULT_SETTINGS, settingsSchema, type Settings } from '../../../shared/settings-schema.ts'
-import type { EditedFile, FileFormat } from './edited-file.ts'
+import type { EditedFile } from './edited-file.ts'
+import { fileFormat, type FileFormat } from './file-format.ts'
 import { rootMap, setValue } from './yaml-edits.ts'
 
-export const settingsFormat: FileFormat<Settings> = {
+export const settingsFormat: FileFormat<Settings> = fileFormat<Settings>({
   template: `# Portico's settings for this computer. Edits apply as soon as you save.\nversion: ${FORMAT_VERSION}\n`,
 
-  read(source) {
-    const root = source.document.contents
+  *load(source, lastGood = DEFAULT_SETTINGS) {
+    const { root } = source
     source.checkKeys(root, ['version', ...Object.keys(settingsSchema.shape)])
-    const given = source.valueOf(root) as object | undefined
-    const result = settingsSchema.safeParse({ ...DEFAULT_SETTINGS, ...given })
-    if (result.success) return result.data
-    const { path = [], message } = result.error.issues[0] ?? {}
-    throw source.faultAt(root, path, `${String(path[0])}: ${message}`)
+    const given = (root.value ?? {}) as Record<string, unknown>
+    const settings: Record<string, unknown> = { ...DEFAULT_SETTINGS }
+    for (const [key, schema] of Object.entries(settingsSchema.shape)) {
+      if (given[key] === undefined) continue
+      const { data, error } = schema.safeParse(given[key])
+      settings[key] = data ?? lastGood[key as keyof Settings]
+      for (const { path, message } of error?.issues ?? [])
+        yield source.faultAt(root, [key, ...path], `${key}: ${message}`)
+    }
+    return settings as Settings
   },
-}
+})
 
 export function saveSettings(
   file: EditedFile<Settings>,

@@ -1,7 +1,7 @@
 import { isAlias, isCollection, isMap, isNode, isScalar, Scalar, visit, YAMLMap } from 'yaml'
 import type { Document, Node, Pair } from 'yaml'
 import { FORMAT_VERSION } from '../../../shared/schema-parts.ts'
-import { keyOf } from './yaml-source.ts'
+import { keyText } from './yaml-outline.ts'
 
 /** Edits to a YAML document that leave a person's comments in it. */
 
@@ -15,13 +15,18 @@ export function rootMap(document: Document): YAMLMap {
   return document.contents as YAMLMap
 }
 
+export function keyOf({ key }: Pair): string {
+  return isScalar(key) ? keyText(key) : String(key)
+}
+
 export function findPair(map: YAMLMap, key: string): Pair | undefined {
   return map.items.find((pair) => keyOf(pair) === key)
 }
 
 /** The map under `key`, which is made if the key is missing or empty. */
 export function childMap(document: Document, parent: YAMLMap, key: string): YAMLMap {
-  const existing = findPair(parent, key)?.value
+  const written = findPair(parent, key)?.value
+  const existing = isAlias(written) ? written.resolve(document) : written
   if (!isMap(existing)) return setValue(document, parent, key, new YAMLMap()) as YAMLMap
   if (existing.items.length === 0) existing.flow = false
   return existing
@@ -68,7 +73,10 @@ export function unshare(document: Document, node: unknown): void {
     Alias(_key, alias) {
       const original = alias.resolve(document)
       if (original && anchored.includes(original))
-        return inheritComments(newNode(document, original.toJS(document)), alias)
+        return inheritComments(
+          newNode(document, original.toJS(document, { maxAliasCount: -1 })),
+          alias,
+        )
       return undefined
     },
   })

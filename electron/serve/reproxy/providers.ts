@@ -1,16 +1,20 @@
 import { resolve } from 'node:path'
 import { invalid, PorticoError } from '../../../shared/errors.ts'
+import { SerialQueue } from '../../../shared/serial-queue.ts'
 import type { RawSite } from '../../../shared/site-schema.ts'
 import { quote } from '../../../shared/text.ts'
 import { parseSize } from '../../../shared/units.ts'
+import { keepSecret } from '../../engine/guards/secrets.ts'
 import type { Site } from '../../engine/routing/site.ts'
 import { buildSite } from '../../engine/sources/build-site.ts'
+import { closeNewlyGuarded } from '../../engine/sources/close-site.ts'
 import { DockerWatcher, type Container } from '../../engine/sources/docker/engine-api.ts'
 import { readLabelRules, wantedContainers } from '../../engine/sources/docker/labels.ts'
-import { readStructured } from '../../engine/sources/formats/foreign.ts'
-import { readReproxyFile } from '../../engine/sources/formats/reproxy-file.ts'
+import { readingStructured } from '../../engine/sources/formats/foreign.ts'
+import { readingReproxyFile } from '../../engine/sources/formats/reproxy-file.ts'
 import {
-  translateRules,
+  siteNameOf,
+  translatingRules,
   type AcceptedRule,
   type ReproxyRule,
 } from '../../engine/sources/formats/reproxy-rules.ts'
@@ -18,6 +22,7 @@ import { readStaticRules } from '../../engine/sources/formats/reproxy-static.ts'
 import { compact, Translation } from '../../engine/sources/translation.ts'
 import { describeFault } from '../../engine/store/file-fault.ts'
 import { pollPath } from '../../engine/store/poll-path.ts'
+import { atOnce, inSlices, type Sliced } from '../../engine/store/slices.ts'
 import { readText } from '../../engine/store/text-encoding.ts'
 import type { YamlSource } from '../../engine/store/yaml-source.ts'
 import { VERSION } from '../../version.ts'
@@ -33,7 +38,9 @@ export class Providers {
   sites: Site[] = []
   readonly #shared: RawSite
   readonly #stops: (() => void)[] = []
+  readonly #queue = new SerialQueue()
   #file: YamlSource | undefined
+  #isFileBroken = false
   #containers: Container[] = []
   #reported = new Set<string>()
   #onChange = (): void => {}
@@ -54,7 +61,7 @@ export class Providers {
     this.#shared = sharedOptions(flags)
     // Faults in the flags themselves are found now, and not blamed on each rule.
     buildSite('*', { to: '.', cache: cacheTimes(flags), ...this.#shared }, ORIGIN)
-    this.#rebuild()
+    atOnce(this.#rebuilding())
   }
 
   async start(onChange: () => void): Promise<void> {
@@ -62,8 +69,10 @@ export class Providers {
     this.#onChange = onChange
     if (flags.isOn('file.enabled')) {
       const interval = Math.min(flags.duration('file.interval') || Infinity, MAX_FILE_INTERVAL_MS)
-      this.#stops.push(pollPath(flags.text('file.name'), () => this.#readFile(), interval))
-      this.#readFile()
+      const read = (): Promise<void> => this.#inTurn(this.#readingFile())
+      keepSecret(resolve(flags.text('file.name')))
+      this.#stops.push(pollPath(flags.text('file.name'), () => void read(), interval))
+      await read()
     }
     if (flags.isOn('docker.enabled')) {
       const version = flags.text('docker.api-version')
@@ -75,31 +84,37 @@ export class Providers {
               `Docker at ${flags.text('docker.host')}: ${fault ?? 'It is not running. Its rules return when it does.'}`,
             )
           this.#containers = containers ?? []
-          this.#rebuild()
+          void this.#inTurn(this.#rebuilding())
         },
         version && `/v${version}`,
       )
       this.#stops.push(() => watcher.close())
       await watcher.refresh()
     }
-    onChange()
+    await this.#queue.run(onChange)
   }
 
   close(): void {
     for (const stop of this.#stops) stop()
   }
 
-  #readFile(): void {
-    const path = this.flags.text('file.name')
-    try {
-      this.#file = readStructured(path)
-    } catch (error) {
-      this.output.warn(`${describeFault(path, error)} Its last good rules stay in use.`)
-    }
-    this.#rebuild()
+  #inTurn(work: Sliced<void>): Promise<void> {
+    return this.#queue.run(() => inSlices(work))
   }
 
-  #rebuild(): void {
+  *#readingFile(): Sliced<void> {
+    const path = this.flags.text('file.name')
+    try {
+      this.#file = yield* readingStructured(path)
+      this.#isFileBroken = false
+    } catch (error) {
+      this.#isFileBroken = true
+      this.output.warn(`${describeFault(path, error)} Its last good rules stay in use.`)
+    }
+    yield* this.#rebuilding()
+  }
+
+  *#rebuilding(): Sliced<void> {
     const { flags } = this
     const into = new Translation()
     const balance = flags.oneOf('lb-type', 'random', 'failover', 'roundrobin')
@@ -110,11 +125,11 @@ export class Providers {
       literalNames: true,
       cache,
     }
-    const rules = this.#gather(into).map((rule) => ({
+    const rules = (yield* this.#gather(into)).map((rule) => ({
       ...rule,
       ping: rule.ping || rule.impliedPing,
     }))
-    this.rules = translateRules(into, rules, {
+    const accepted = yield* translatingRules(into, rules, {
       ...options,
       balance: balance === 'roundrobin' ? 'round-robin' : balance,
     })
@@ -130,14 +145,19 @@ export class Providers {
         compact({ path: flags.text('assets.root').replace(/^\/?/, '/'), ...files }),
       )
     }
-    this.sites = into.build(ORIGIN, this.#shared)
-    for (const fault of into.faults)
-      if (!this.#reported.has(fault)) this.output.warn(`A rule is left out. ${fault}`)
-    this.#reported = new Set(into.faults)
+    const sites = yield* into.building(ORIGIN, this.#shared)
+    const [path, good] = [flags.text('file.name'), this.#file?.text ?? '']
+    this.sites = this.#isFileBroken
+      ? yield* closeNewlyGuarded(path, good, sites, ORIGIN, (key) => siteNameOf(key, true))
+      : sites
+    this.rules = accepted
+    const notes = [...into.faults.map((fault) => `A rule is left out. ${fault}`), ...into.warnings]
+    for (const note of notes) if (!this.#reported.has(note)) this.output.warn(note)
+    this.#reported = new Set(notes)
     this.#onChange()
   }
 
-  #gather(into: Translation): ReproxyRule[] {
+  *#gather(into: Translation): Sliced<ReproxyRule[]> {
     const { flags } = this
     const labels = {
       auto: flags.isOn('docker.auto'),
@@ -147,10 +167,12 @@ export class Providers {
       prefersPublished: !this.isInDocker,
       allowsFolders: true,
     }
-    const fromFile = this.#file ? readReproxyFile(into, this.#file) : []
+    const fromFile = this.#file
+      ? yield* readingReproxyFile(into, this.#file, `${flags.text('file.name')}, `)
+      : []
     return [
       ...(flags.isOn('static.enabled') ? readStaticRules(into, flags.all('static.rule')) : []),
-      ...fromFile.map((rule) => ({ ...rule, place: `${flags.text('file.name')}, ${rule.place}` })),
+      ...fromFile,
       ...readLabelRules(into, wantedContainers(this.#containers, labels), labels),
     ]
   }
@@ -180,6 +202,7 @@ function sharedOptions(flags: Flags): RawSite {
 
 function users(path: string): string[] {
   if (path === '') return []
+  keepSecret(resolve(path))
   try {
     const lines = readText(path)
       .split('\n')

@@ -2,10 +2,11 @@ import { STATUS_CODES } from 'node:http'
 import { resolve } from 'node:path'
 import { parseEndpoint, type Endpoint } from '../../../shared/endpoints.ts'
 import { invalid, messageOf } from '../../../shared/errors.ts'
-import type { Failure } from '../../../shared/failures.ts'
+import type { Failure, FailureKind } from '../../../shared/failures.ts'
 import { isAddress } from '../../../shared/names.ts'
 import { parsePort } from '../../../shared/targets.ts'
 import { parseSize } from '../../../shared/units.ts'
+import { sendFailure } from '../../engine/pages/error-page.ts'
 import type { Exchange } from '../../engine/proxy/exchange.ts'
 import { destinationsOf, membersOf, plainNamesOf } from '../../engine/routing/site.ts'
 import { readText } from '../../engine/store/text-encoding.ts'
@@ -22,6 +23,13 @@ import { isLogged, stdoutLine } from './request-log.ts'
 
 const DEFAULT_ERROR_PAGE =
   '<!doctype html><title>{{.ErrCode}}</title><h1>{{.ErrCode}} {{.ErrMessage}}</h1>\n'
+
+/** Where the limits come from here, for the answer to name. */
+const SETTINGS: Partial<Record<FailureKind, string>> = {
+  'too-large': '--max',
+  'rate-limited': "--throttle.user, or the rule's throttle",
+  'too-slow': "--timeout.resp-header, or the rule's timeout",
+}
 
 export async function startReproxy(
   flags: Flags,
@@ -41,6 +49,8 @@ export async function startReproxy(
   const accessLog = flags.isOn('logger.enabled') ? openAccessLog(flags, output) : null
   const logsToStdout = flags.isOn('logger.stdout')
 
+  const answerAsReproxy = errorAnswerer(flags)
+
   const server: Standalone = new Standalone({
     tls,
     output,
@@ -48,7 +58,12 @@ export async function startReproxy(
     upstreamTimes: { connectMs: time('dial'), maxIdleMs: time('idle-conn') },
     hooks: {
       intercept: (exchange, host) => frontDoor.intercept(exchange, host, server.proxy.table),
-      answerFailure: errorAnswerer(flags),
+      answerFailure(exchange, failure) {
+        const setting = SETTINGS[failure.kind]
+        if (!setting) return answerAsReproxy(exchange, failure)
+        sendFailure(exchange, { ...failure, setting }, '', server.proxy)
+        return true
+      },
       clientAddress: flags.isOn('remote-lookup-headers') ? clientAddress : undefined,
       extraHeaders: reproxyHeaders,
     },
@@ -119,10 +134,15 @@ function endpointsOf(
 function openAccessLog(flags: Flags, output: Output): AccessLog {
   return new AccessLog({
     path: resolve(flags.text('logger.file')),
-    maxBytes: flags.read('logger.max-size', parseSize) || Number.MAX_SAFE_INTEGER,
+    maxBytes: flags.read('logger.max-size', parseLogSize) || Number.MAX_SAFE_INTEGER,
     maxBackups: flags.count('logger.max-backups'),
     onError: (error) => output.warn(`The access log failed: ${messageOf(error)}`),
   })
+}
+
+/** To reproxy a bare number is megabytes. One that would then be a terabyte can only be bytes. */
+function parseLogSize(text: string): number {
+  return parseSize(/^\s*\d+\s*$/.test(text) && Number(text) < 2 ** 20 ? `${text.trim()}M` : text)
 }
 
 /** A request that no rule takes is a 502 to reproxy. */

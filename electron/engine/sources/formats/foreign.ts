@@ -1,17 +1,17 @@
 import { existsSync, statSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { isMap, isSeq } from 'yaml'
 import { PorticoError } from '../../../../shared/errors.ts'
 import { parseSiteName } from '../../../../shared/site-names.ts'
 import type { SourceId } from '../../../../shared/state.ts'
-import { FileFault } from '../../store/file-fault.ts'
+import { quote } from '../../../../shared/text.ts'
+import { atOnce, type Sliced } from '../../store/slices.ts'
 import { readText } from '../../store/text-encoding.ts'
 import { YamlSource } from '../../store/yaml-source.ts'
 import { Translation } from '../translation.ts'
-import { translateVirtualHostProxy, translateVproxy } from './port-lists.ts'
-import { readReproxyFile } from './reproxy-file.ts'
-import { translateRules } from './reproxy-rules.ts'
-import { readRevproxyry, translateRevproxyry } from './revproxyry.ts'
+import { translateVirtualHostProxy, translatingVproxy } from './port-lists.ts'
+import { readingReproxyFile } from './reproxy-file.ts'
+import { translatingRules } from './reproxy-rules.ts'
+import { readRevproxyry, refuseRepeats, translatingRevproxyry } from './revproxyry.ts'
 
 const KNOWN =
   "Portico reads reproxy's YAML, revproxyry's JSON, vproxy's vhosts.json and virtual-host-proxy's folder."
@@ -19,44 +19,39 @@ const KNOWN =
 export interface Foreign {
   format: SourceId
   translation: Translation
+  /** Empty for a folder of files. */
+  text: string
 }
 
 /** Reads another tool's file or folder, telling the format by what is in it. */
 export function readForeign(path: string): Foreign {
+  return atOnce(readingForeign(path))
+}
+
+export function* readingForeign(path: string): Sliced<Foreign> {
   const translation = new Translation()
-  if (!statSync(path).isDirectory())
-    return { translation, format: translateFile(translation, path) }
-  if (existsSync(join(path, 'vhosts.json'))) return readForeign(join(path, 'vhosts.json'))
+  if (!statSync(path).isDirectory()) {
+    const source = yield* readingStructured(path)
+    const format = yield* translateFile(translation, source, dirname(path))
+    return { translation, format, text: source.text }
+  }
+  if (existsSync(join(path, 'vhosts.json'))) return yield* readingForeign(join(path, 'vhosts.json'))
   translateVirtualHostProxy(translation, path)
-  return { translation, format: 'virtual-host-proxy' }
+  return { translation, format: 'virtual-host-proxy', text: '' }
 }
 
-/** JSON is read as YAML, of which it is a part, so that its faults have lines too. */
-export function readStructured(path: string): YamlSource {
-  const text = readText(path)
-  refuseComments(text)
-  return new YamlSource(text.trimStart().startsWith('{') ? text.replace(/^[ \t]+/gm, ' ') : text, {
-    isVersioned: false,
-  })
+/** Another tool's YAML or JSON. */
+export function readingStructured(path: string): Sliced<YamlSource> {
+  return YamlSource.parse(readText(path), { isForeign: true })
 }
 
-/** YAML would take a `//` comment for the start of the next key, and that key would be lost. */
-function refuseComments(text: string): void {
-  if (!/^\s*(\{|\/[/*])/.test(text)) return
-  const bare = text.replace(/"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|(?<!\S)#.*/g, '""')
-  const index = bare.split('\n').findIndex((line) => /(^|[\s,{}[\]"])\/[/*]/.test(line))
-  if (index !== -1) throw new FileFault(index + 1, 'JSON has no comments. Remove this one.')
-}
+function* translateFile(into: Translation, source: YamlSource, folder: string): Sliced<SourceId> {
+  const { entries = [], value: json = {} } = source.root
 
-function translateFile(into: Translation, path: string): SourceId {
-  const source = readStructured(path)
-  const { contents } = source.document
-  const json = (source.valueOf(contents) ?? {}) as Record<string, unknown>
-  const folder = dirname(path)
-
-  if (Object.keys(json).some((key) => /^\s*(routes|https?_address)\s*$/i.test(key))) {
+  if (entries.some(({ key }) => /^\s*(routes|https?_address)\s*$/i.test(key))) {
+    yield* refuseRepeats(source.root)
     const config = readRevproxyry(json)
-    translateRevproxyry(into, config, parseSiteName(config.domain || '*'), folder)
+    yield* translatingRevproxyry(into, config, parseSiteName(config.domain || '*'), folder)
     for (const key of [
       'http_address',
       'https_address',
@@ -70,15 +65,17 @@ function translateFile(into: Translation, path: string): SourceId {
     }
     return 'revproxyry'
   }
-  if (Object.values(json).some((entry) => 'ServicePort' in Object(entry))) {
-    translateVproxy(into, json)
+  if (entries.some(({ node }) => 'ServicePort' in Object(node.value))) {
+    for (const { key, line } of entries.filter(({ isRepeat }) => isRepeat))
+      into.warnings.push(`line ${line}: ${quote(key)} is given twice, and the last is used.`)
+    yield* translatingVproxy(into, json as object)
     return 'vproxy'
   }
-  if (!isMap(contents) || !contents.items.some(({ value }) => isSeq(value))) {
+  if (!entries.some(({ node }) => node.items)) {
     throw new PorticoError(`It holds no rules in a format that is known. ${KNOWN}`)
   }
   const options = { folder, keepHost: false, balance: 'random', literalNames: false } as const
-  const accepted = translateRules(into, readReproxyFile(into, source), options)
+  const accepted = yield* translatingRules(into, yield* readingReproxyFile(into, source), options)
   if (accepted.some((rule) => rule.forwardHealthChecks)) {
     into.notes.push(
       'forward-health-checks is not needed: a site always gets its own /ping and /health.',

@@ -4,10 +4,13 @@ import { invalid } from '../../../../shared/errors.ts'
 import { parseName, urlHost } from '../../../../shared/names.ts'
 import { parsePort } from '../../../../shared/targets.ts'
 import { printable, quote, textOf } from '../../../../shared/text.ts'
+import { atOnce, type Sliced } from '../../store/slices.ts'
 import { readText } from '../../store/text-encoding.ts'
 import type { Translation } from '../translation.ts'
 
-/** virtual-host-proxy: a file for each domain, which starts with its port. Subdomains are included. */
+const PORT_OR_ADDRESS = /^(?:(\d+(?:\.\d+){3}|\[[\da-f:.]+\]|[a-z][\w.-]*):)?(\d+)$/i
+
+/** virtual-host-proxy: a file for each domain, which holds its port. Subdomains are included. */
 export function translateVirtualHostProxy(into: Translation, folder: string): void {
   for (const file of readdirSync(folder)
     .filter((name) => !/^\.|~$/.test(name))
@@ -15,17 +18,22 @@ export function translateVirtualHostProxy(into: Translation, folder: string): vo
     if (!statSync(join(folder, file), { throwIfNoEntry: false })?.isFile()) continue
     into.attempt(printable(file), () => {
       const content = readText(join(folder, file)).trim()
-      const port = /^\d+/.exec(content)?.[0]
+      const [, host, port] = PORT_OR_ADDRESS.exec(content.replace(/(^|\s)#.*/g, '').trim()) ?? []
       if (port === undefined) throw invalid(`Expected a port, and found ${quote(content)}.`)
-      into.addSite(parseName(file), { to: parsePort(port), subdomains: true })
+      const to = host ? `${host}:${parsePort(port)}` : parsePort(port)
+      into.addSite(parseName(file), { to, subdomains: true })
     })
   }
 }
 
 /** vproxy's vhosts.json. */
 export function translateVproxy(into: Translation, json: object): void {
+  atOnce(translatingVproxy(into, json))
+}
+
+export function* translatingVproxy(into: Translation, json: object): Sliced<void> {
   for (const [name, entry] of Object.entries(json)) {
-    into.attempt(printable(name), () => {
+    yield into.attempt(printable(name), () => {
       const { ServiceHost: given, ServicePort: port } = Object(entry) as Record<string, unknown>
       const host = textOf(given || '127.0.0.1').trim()
       const number = parsePort(textOf(port ?? '').trim())

@@ -1,9 +1,12 @@
-import { isMap, isSeq, type Pair } from 'yaml'
 import * as z from 'zod'
+import { invalid, PorticoError } from '../../../../shared/errors.ts'
 import { flag, textOrNumber } from '../../../../shared/schema-parts.ts'
 import { quote } from '../../../../shared/text.ts'
-import { isEmptyNode, keyOf, type YamlSource } from '../../store/yaml-source.ts'
+import { atOnce, type Sliced } from '../../store/slices.ts'
+import type { YamlSource } from '../../store/yaml-source.ts'
+import type { YamlNode } from '../../store/yaml-tree.ts'
 import { validate } from '../build-site.ts'
+import { isStrayGuard, resemblesGuard } from '../guard-keys.ts'
 import type { Translation } from '../translation.ts'
 import { commaList, type ReproxyRule } from './reproxy-rules.ts'
 
@@ -29,45 +32,90 @@ const ruleSchema = z.object(
   { error: 'Expected a rule, like { route: "^/api/(.*)", dest: "http://127.0.0.1:8080/$1" }.' },
 )
 
+const KEYS = Object.keys(ruleSchema.shape)
+
 /** reproxy's YAML: a list of rules for each server. */
 export function readReproxyFile(into: Translation, source: YamlSource): ReproxyRule[] {
-  const { contents } = source.document
-  return ((isMap(contents) ? contents.items : []) as Pair[]).flatMap((pair) => {
-    const server = keyOf(pair).trim()
-    if (isSeq(pair.value))
-      return pair.value.items.flatMap((node) => readRule(into, source, server, node) ?? [])
-    if (!isEmptyNode(pair.value))
-      into.faults.push(
-        `line ${source.lineOf(pair.key)}: Expected a list of rules under ${quote(server)}.`,
-      )
-    return []
-  })
+  return atOnce(readingReproxyFile(into, source))
 }
 
-function readRule(
+/** `prefix` goes in front of each place. */
+export function* readingReproxyFile(
   into: Translation,
   source: YamlSource,
-  server: string,
-  node: unknown,
-): ReproxyRule | undefined {
-  const place = `line ${source.lineOf(node)}`
-  return into.attempt(place, () => {
-    const {
-      assets,
-      spa,
-      'keep-host': keepHost,
-      'forward-health-checks': forwardHealthChecks,
-      ...rest
-    } = validate(ruleSchema, source.valueOf(node))
-    const kind = spa ? 'spa' : assets ? 'plain' : undefined
-    return {
-      ...rest,
-      place,
-      provider: 'file',
-      server: server === 'default' ? '*' : server,
-      assets: kind,
-      keepHost,
-      forwardHealthChecks,
+  prefix = '',
+): Sliced<ReproxyRule[]> {
+  const rules: ReproxyRule[] = []
+  let server = '*'
+  for (const { key, line, node } of source.root.entries ?? []) {
+    // As in Compose files, such a key only holds anchors.
+    if (/^x-[^.]*$/.test(key) || node.value === undefined) continue
+    const place = `${prefix}line ${line}`
+    if (isStrayGuard(key, node.value)) {
+      const unread = `${quote(key)} is not under a rule. Indent it further.`
+      rules.push({ place, provider: 'file', server, route: '', dest: '', unread })
+      continue
     }
-  })
+    server = key.trim() === 'default' ? '*' : key.trim()
+    for (const item of node.items ?? [node]) {
+      const origin = {
+        place: node.items ? `${prefix}line ${item.line}` : place,
+        provider: 'file',
+        server,
+      } as const
+      try {
+        if (!node.items) throw invalid(`Expected a list of rules under ${quote(key)}.`)
+        rules.push({ ...origin, ...readRule(into, item, origin.place) })
+      } catch (error) {
+        if (!(error instanceof PorticoError)) throw error
+        if (hasGuard(item)) rules.push({ ...origin, ...soundPartOf(item), unread: error.message })
+        else into.faults.push(`${origin.place}: ${error.message}`)
+      }
+      yield
+    }
+  }
+  return rules
+}
+
+type RuleContent = Omit<ReproxyRule, 'place' | 'provider' | 'server'>
+
+function readRule(into: Translation, node: YamlNode, place: string): RuleContent {
+  for (const {
+    key,
+    isRepeat,
+    node: { value },
+  } of node.entries ?? []) {
+    if (isRepeat) throw invalid(`${quote(key)} is given twice. Keep one.`)
+    if (KEYS.includes(key) || key.startsWith('x-')) continue
+    if (resemblesGuard(key, value))
+      throw invalid(
+        `${quote(key)} is not a key of a rule, and looks like a guard. Write auth, remote or throttle.`,
+      )
+    into.warnings.push(`${place}: ${quote(key)} is ignored. A rule has: ${KEYS.join(', ')}.`)
+  }
+  const {
+    assets,
+    spa,
+    'keep-host': keepHost,
+    'forward-health-checks': forwardHealthChecks,
+    ...rest
+  } = validate(ruleSchema, node.value)
+  const kind = spa ? 'spa' : assets ? 'plain' : undefined
+  return { ...rest, assets: kind, keepHost, forwardHealthChecks }
+}
+
+function hasGuard({ entries, items, value }: YamlNode): boolean {
+  if (items) return items.some(hasGuard)
+  return (
+    entries?.some(({ key, node }) => resemblesGuard(key, node.value)) ?? resemblesGuard('', value)
+  )
+}
+
+function soundPartOf({ value }: YamlNode): RuleContent {
+  const { route, dest, assets, spa } = Object(value) as Record<string, unknown>
+  return {
+    route: text.safeParse(route).data ?? '',
+    dest: text.safeParse(dest).data ?? '',
+    assets: flag.safeParse(spa).data ? 'spa' : flag.safeParse(assets).data ? 'plain' : undefined,
+  }
 }

@@ -1,4 +1,4 @@
-import { invalid, PorticoError } from '../../../../shared/errors.ts'
+import { invalid } from '../../../../shared/errors.ts'
 import { isWellFormedName } from '../../../../shared/names.ts'
 import { parseSiteName } from '../../../../shared/site-names.ts'
 import type { RawSite } from '../../../../shared/site-schema.ts'
@@ -6,6 +6,7 @@ import { quote } from '../../../../shared/text.ts'
 import { resolveUserPath } from '../../paths.ts'
 import { Pattern } from '../../routing/pattern.ts'
 import { atOnce, type Sliced } from '../../store/slices.ts'
+import { unlessFaulty } from '../build-site.ts'
 import { compact, Translation } from '../translation.ts'
 
 /** One of reproxy's rules, from any of its providers. */
@@ -153,15 +154,6 @@ function fixedStartOf(route: string): string {
   return route.includes('|') ? '^' : `^${/^\^?([\w/-]*)(?![?*{])/.exec(route)?.[1] ?? ''}`
 }
 
-function unlessFaulty<T>(work: () => T): T | undefined {
-  try {
-    return work()
-  } catch (error) {
-    if (error instanceof PorticoError) return undefined
-    throw error
-  }
-}
-
 /** A match further into the path would leave text in front of the address, which can't be dialled. */
 function anchored(route: string): string {
   return route.startsWith('^') ? route : route.includes('|') ? `^(?:${route})` : `^${route}`
@@ -236,7 +228,7 @@ function proxyRoute(
 }
 
 /** reproxy takes every server for a regex, so that app.test also catches myapp.test. Here it doesn't. */
-function siteNameOf(server: string, isLiteral: boolean): string {
+export function siteNameOf(server: string, isLiteral: boolean): string {
   if (['', '*', 'default'].includes(server)) return '*'
   if (/[\\^$()[\]{}|+?*]/.test(server.replace(/^\*\./, ''))) return `~${server}`
   return isLiteral && isWellFormedName(server.toLowerCase())

@@ -21,8 +21,12 @@ function readRule(line: string, place: string): ReproxyRule {
     fields.unshift('*')
   const [server = '', route = '', dest = '', ping, forward, timeout, throttle] = fields
   if (fields.length < 3) throw invalid('Expected at least server,route,destination.')
-  if (throttle && !/^\d+$/.test(throttle))
-    throw invalid(`The throttle, ${quote(throttle)}, is not a whole number.`)
+  const extra = fields.slice(7).find(Boolean)
+  const unread =
+    throttle && !/^\d+$/.test(throttle)
+      ? `The throttle, ${quote(throttle)}, is not a whole number.`
+      : extra &&
+        `A static rule ends with its throttle, and ${quote(extra)} comes after it. For auth or remote, use the file provider.`
 
   // reproxy's source wants the prefix on the destination, and its docs put it on the route.
   const [, kind, bare] = ASSETS.exec(dest) ?? ASSETS.exec(route) ?? []
@@ -37,5 +41,6 @@ function readRule(line: string, place: string): ReproxyRule {
     forwardHealthChecks: isYes(forward),
     timeout,
     throttle: Number(throttle ?? 0),
+    unread,
   }
 }

@@ -1,0 +1,90 @@
+import { dirname, join } from 'node:path'
+import { PorticoError } from '../../../shared/errors.ts'
+import type { ProjectView } from '../../../shared/processes.ts'
+import type { SiteView } from '../../../shared/state.ts'
+import type { Engine } from '../engine.ts'
+import { approvalOf, changeRunState, entryFor, without } from '../processes/run-state.ts'
+import { ACCESS_PREFIX, reviewing } from '../sources/project-access.ts'
+import {
+  findProjectFile,
+  PROJECT_FILE_NAMES,
+  readingProject,
+  refuseFaulty,
+} from '../sources/project-file.ts'
+import { realPathOf } from '../store/real-path.ts'
+import { inSlices, type Sliced } from '../store/slices.ts'
+
+/** Null if there is no project file. It runs nothing. */
+export async function inspectProject(path: string, engine?: Engine): Promise<ProjectView | null> {
+  const file = findProjectFile(path)
+  if (file === null) return null
+  return inSlices(inspecting(file, new Set(entryFor(engine?.runState.value.access ?? {}, file))))
+}
+
+function* inspecting(file: string, approved: Set<string>): Sliced<ProjectView> {
+  const { sites, warnings } = refuseFaulty(yield* readingProject(file))
+  if (sites.length === 0) throw new PorticoError(`${file} lists no sites. Add some under "sites:".`)
+  const view: ProjectView = { file, approvals: [], warnings, sites: [] }
+  for (const site of sites) {
+    const { name, run } = site
+    const { asked, approvals } = yield* reviewing(site, { folder: dirname(file), approved })
+    for (const id of run ? [approvalOf(run), ...approvals] : approvals) view.approvals.push(id)
+    yield void view.sites.push({ name, command: run?.command ?? null, access: asked })
+  }
+  return view
+}
+
+const isAccess = (approval: string): boolean => approval.startsWith(ACCESS_PREFIX)
+
+/** For `portico run`: the project's access is approved, and it is not brought up. */
+export function approveAccess(engine: Engine, path: string, approvals: string[]): Promise<void> {
+  const file = realPathOf(path)
+  return changeRunState(engine.runState, ({ access }) => ({
+    access: { ...without(access, file), [file]: approvals.filter(isAccess) },
+  }))
+}
+
+/** `approvals` stand for what the person was shown, which may since have changed. */
+export async function bringUp(
+  engine: Engine,
+  path: string,
+  approvals: string[],
+): Promise<SiteView[]> {
+  const file = realPathOf(path)
+  const before = entryFor(engine.runState.value.projects, file)
+  await engine.sources.rereadProject(file)
+  await changeRunState(engine.runState, ({ projects, access }) => ({
+    // In its place, which decides between two projects that have one name.
+    projects: {
+      ...(file in projects ? projects : without(projects, file)),
+      [file]: approvals.filter((own) => !isAccess(own)),
+    },
+    access: { ...without(access, file), [file]: approvals.filter(isAccess) },
+  }))
+  await engine.apply()
+  const sites = engine.sources.sites.filter(({ origin }) => origin === file)
+  for (const { name, run } of sites) {
+    if (!run || engine.processes.get(name)?.site.origin !== file) continue
+    const hasChanged = before !== undefined && !before.includes(approvalOf(run))
+    await engine.processes.act(name, hasChanged ? 'restart' : 'start')
+  }
+  return sites.map((site) => engine.view(site))
+}
+
+export async function bringDown(engine: Engine, path: string): Promise<string> {
+  const { projects: up } = engine.runState.value
+  // The file itself may be gone by now, and the project above it is then not the one that is meant.
+  const named = [
+    path,
+    ...PROJECT_FILE_NAMES.map((name) => join(path, name)),
+    findProjectFile(path),
+    ...Object.keys(up).filter((own) => realPathOf(dirname(own)) === realPathOf(path)),
+  ].find((own) => own && entryFor(up, own))
+  if (!named) throw new PorticoError(`No project at ${path} is up.`)
+  await changeRunState(engine.runState, ({ projects, access }) => ({
+    projects: without(projects, named),
+    access: without(access, named),
+  }))
+  await engine.processes.settled()
+  return realPathOf(named)
+}

@@ -1,0 +1,28 @@
+import { describeFailure } from '../../../shared/failures.ts'
+import type { Explanation } from '../../../shared/state.ts'
+import { findFile, type Found } from '../proxy/find-file.ts'
+import type { Decision } from './decide.ts'
+import { filePath } from './rewrite.ts'
+
+/** Corrects an explanation where a folder would keep the file back. */
+export async function withFileRules(
+  explanation: Explanation,
+  decision: Decision,
+): Promise<Explanation> {
+  const { action } = decision.match.destination
+  if (explanation.action !== 'files' || action.kind !== 'files') return explanation
+  // A file that can't be read is no matter of routing.
+  const find = (path: string): Promise<Found | null> => findFile(action, path).catch(() => null)
+  const asked = filePath(decision)
+  let found = await find(asked)
+  if (found?.kind === 'folder' && !action.listing) found = await find(`${asked}/index.html`)
+  if (found?.kind !== 'withheld') return explanation
+  const failure = { kind: 'withheld-file', subject: decision.pathname, detail: found.rule } as const
+  const { status, cause } = describeFailure(failure)
+  const reasons = [...explanation.reasons, cause]
+  if (action.spa && (await find('/index.html'))?.kind === 'file') {
+    const destination = `${action.path}/index.html`
+    return { ...explanation, destination, pool: [destination], reasons }
+  }
+  return { ...explanation, action: 'error', status, destination: null, pool: [], reasons }
+}
