@@ -4,6 +4,7 @@ import { SOURCE_LABELS } from '../../../shared/state.ts'
 import { plural, printable } from '../../../shared/text.ts'
 import { resolveUserPath } from '../../engine/paths.ts'
 import { withEngine } from '../engine-process.ts'
+import { warnOfObstacles } from '../obstacles.ts'
 import { print, printWarning, say } from '../output.ts'
 
 export function importConfig(program: Command): void {
@@ -26,12 +27,14 @@ export function importConfig(program: Command): void {
         await withEngine((engine) => engine.call('sources.unwatch', { path }))
         return say(`${path} is no longer watched.`)
       }
-      const { format, added, skipped, notes } = await withEngine((engine) =>
-        engine.call(watch ? 'sources.watch' : 'sources.import', { path }),
-      )
-      for (const name of added) print(printable(name))
-      for (const reason of skipped) printWarning(`Not carried over: ${reason}`)
-      notes.forEach(say)
+      const { format, added } = await withEngine(async (engine) => {
+        const report = await engine.call(watch ? 'sources.watch' : 'sources.import', { path })
+        for (const name of report.added) print(printable(name))
+        for (const reason of report.skipped) printWarning(`Not carried over: ${reason}`)
+        report.notes.forEach(say)
+        await warnOfObstacles(engine, report.added, watch ? report.format : 'config')
+        return report
+      })
       if (added.length === 0 && !watch) throw new PorticoError(`No site was imported from ${path}.`)
       say(
         `${watch ? 'Watching' : 'Imported'} ${plural(added.length, 'site')} from ${SOURCE_LABELS[format]}.`,

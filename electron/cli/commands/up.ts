@@ -2,6 +2,7 @@ import type { Command } from 'commander'
 import { PorticoError } from '../../../shared/errors.ts'
 import { resolveUserPath } from '../../engine/paths.ts'
 import { withEngine } from '../engine-process.ts'
+import { warnOfObstacles } from '../obstacles.ts'
 import { print, printWarning, say } from '../output.ts'
 
 export function up(program: Command): void {
@@ -22,14 +23,18 @@ export function up(program: Command): void {
           if (command !== null) say(`${name} runs: ${command}`)
           for (const words of access) say(`${name} ${words}.`)
         }
-        for (const site of await engine.call('projects.up', {
-          file: project.file,
-          approvals: project.approvals,
-        })) {
+        const { file, approvals } = project
+        const sites = await engine.call('projects.up', { file, approvals })
+        for (const site of sites) {
           if (site.url) print(site.url)
           if (site.process?.state === 'crashed')
             printWarning(`The command of ${site.name} failed.\n${site.process.lastOutput}`)
         }
+        await warnOfObstacles(
+          engine,
+          sites.map(({ name }) => name),
+          'project',
+        )
       }),
     )
 }
