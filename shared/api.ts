@@ -52,7 +52,13 @@ export const engineApi = {
   /** With `overwrite`, a site that already has the name takes the new target and keeps the rest. */
   'sites.add': accepts(
     siteChanges.extend({ name: z.string(), overwrite: z.boolean().default(false) }),
-  ).returns<{ site: SiteView; previousTarget: string | null; needsSetup: boolean }>(),
+  ).returns<{
+    site: SiteView
+    previousTarget: string | null
+    needsSetup: boolean
+    /** Something about a new name that the person may not have meant. */
+    note?: string
+  }>(),
   'sites.update': takes({ name: z.string(), changes: siteChanges }).returns<SiteView>(),
   'sites.remove': takes({ name: z.string() }).returns<{ name: string }>(),
   /** Undoes the latest removal of that name. */
@@ -128,6 +134,8 @@ export const engineApi = {
 
   'projects.inspect': takes({ path: z.string() }).returns<ProjectView | null>(),
   'projects.up': takes({ file: z.string(), approvals: z.array(z.string()) }).returns<SiteView[]>(),
+  /** Approves a project's access for `portico run`, without bringing it up. */
+  'projects.approve': takes({ file: z.string(), approvals: z.array(z.string()) }).returns(),
   /** Resolves with the project's file. */
   'projects.down': takes({ path: z.string() }).returns<string>(),
 

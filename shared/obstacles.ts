@@ -1,6 +1,7 @@
-import type { Fix, SiteView } from './state.ts'
+import { describeFailure } from './failures.ts'
+import { healthLabel, type Fix, type SiteView } from './state.ts'
 
-/** Something between a browser on this computer and a site. The engine alone decides these. */
+/** Something between a browser on this computer and a site. The engine's `obstaclesOf` lists them. */
 export interface Obstacle {
   kind: 'off' | 'paused' | 'taken' | 'port' | 'name' | 'certificate' | 'trust' | 'target' | 'share'
   /** A few words, for a row or a heading. */
@@ -8,6 +9,16 @@ export interface Obstacle {
   /** The cause and the next step. It makes sense without the title. */
   message: string
   fix?: Fix
+}
+
+export function ofName({ nameFault }: Pick<SiteView, 'nameFault'>): Obstacle | null {
+  return nameFault && { kind: 'name', title: 'Doesn’t resolve', ...nameFault }
+}
+
+export function ofTarget({ health }: Pick<SiteView, 'health'>): Obstacle | null {
+  if (health.state !== 'down') return null
+  const { cause, next } = describeFailure(health.failure)
+  return { kind: 'target', title: healthLabel(health), message: `${cause} ${next}` }
 }
 
 /** Where other devices reach a shared site; null if they can't. */

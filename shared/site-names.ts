@@ -28,6 +28,22 @@ export function parseSiteName(input: string): string {
   return prefix === undefined ? parseName(text) : `${prefix.toLowerCase()}*`
 }
 
+/** For a change to a whole site: a pasted URL's path would be dropped, and the change reach too far. */
+export function parseWholeSiteName(input: string): string {
+  const [, host, path] =
+    /^((?:https?:\/\/)?[^~^/?#][^/?#]*)(\/[^/?#][^?#]*)/i.exec(input.trim()) ?? []
+  if (host === undefined || path === undefined) return parseSiteName(input)
+  const name = parseSiteName(host)
+  throw invalid(
+    `${quote(input)} has a path, but a name stands for the whole site. Give ${name} alone. A path is a route: in the window's site editor, or under "routes" in config.yml, like { path: ${quote(path)}, to: 4000 }.`,
+  )
+}
+
+/** True for a port of this computer, as a target is written: `localhost:3000`, `http://[::1]:80`. */
+export function isOwnAddress(text: string): boolean {
+  return /^(https?:\/\/)?(localhost\.?|127(\.\d+){3}|0\.0\.0\.0|\[::1?\]):\d+\/?$/i.test(text)
+}
+
 export function ruleOf(name: string): NameRule {
   if (name === '*') return { kind: 'any' }
   if (name.startsWith('~')) return { kind: 'regex', source: name.slice(1) }

@@ -1,6 +1,8 @@
 import { Command } from 'commander'
+import { isOwnAddress } from '../../shared/site-names.ts'
 import { VERSION } from '../version.ts'
-import { add } from './commands/add.ts'
+import { withHint } from './command-hints.ts'
+import { add, nameFirst } from './commands/add.ts'
 import { autolaunch } from './commands/autolaunch.ts'
 import { caroot } from './commands/caroot.ts'
 import { cert } from './commands/cert.ts'
@@ -28,7 +30,8 @@ import { stop } from './commands/stop.ts'
 import { tail } from './commands/tail.ts'
 import { uninstall } from './commands/uninstall.ts'
 import { up } from './commands/up.ts'
-import { refuseSudoInUserFolder } from './sudo-guard.ts'
+import { printableLines } from './output.ts'
+import { refuseStraySudo } from './sudo-guard.ts'
 
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Sites:': [add, remove, list, explain, importConfig],
@@ -58,9 +61,10 @@ export function buildProgram(): Command {
     .option('-c, --config <file>', "vproxy's config file, for connect and daemon")
     .option('-v, --verbose', 'say which such file is read')
     .helpOption('-h, --help', 'show this help')
+    .configureOutput({ outputError: (error, write) => write(printableLines(withHint(error))) })
     .showHelpAfterError('Add --help to see how it is used.')
     .addHelpText('after', FOOTER)
-    .hook('preAction', refuseSudoInUserFolder)
+    .hook('preAction', refuseStraySudo)
     .enablePositionalOptions()
     .exitOverride()
   for (const [heading, commands] of Object.entries(GROUPS)) {
@@ -70,7 +74,10 @@ export function buildProgram(): Command {
   return program.helpCommand('help [command]', "show a command's help")
 }
 
-/** vproxy's `add NAME:PORT` is `connect`, and its `h` is `help`. */
+/**
+ * vproxy's `add NAME:PORT [COMMAND]` is `connect`, and its `h` is `help`. But `add localhost:3000 docs`
+ * is a target and a name in the wrong order, and must not run a program called docs.
+ */
 export function withVproxyAliases(args: string[]): string[] {
   const at = args.findIndex(
     (arg, index) => !arg.startsWith('-') && !['-c', '--config'].includes(args[index - 1] ?? ''),
@@ -81,9 +88,11 @@ export function withVproxyAliases(args: string[]): string[] {
       (arg, index, rest) =>
         !arg.startsWith('-') && !/^--(host|https?)$/.test(rest[index - 1] ?? ''),
     )
-  const isBinding =
-    args.some((arg) => /^--(bind|detach)\b/.test(arg)) ||
-    (/^[^:/]+:\d+$/.test(first) && !/^:?\d+$/.test(second))
+  const hasVproxyFlag = args.some((arg) => /^--(bind|detach)\b/.test(arg))
+  const isBinding = hasVproxyFlag || (/^[^:/]+:\d+$/.test(first) && !/^:?\d+$/.test(second))
   if (args[at] === 'h') return args.with(at, 'help')
-  return args[at] === 'add' && isBinding ? args.with(at, 'connect') : args
+  if (args[at] !== 'add' || !isBinding) return args
+  const isMeant = hasVproxyFlag || second === '' || args.includes('--')
+  if (isOwnAddress(first) && !isMeant) throw nameFirst(first, second)
+  return args.with(at, 'connect')
 }

@@ -1,12 +1,21 @@
 import { statSync } from 'node:fs'
 import { dirname } from 'node:path'
+import type { Command } from 'commander'
 import { PorticoError } from '../../shared/errors.ts'
+import { ControlClient } from '../engine/control/client.ts'
 import { statePaths } from '../engine/paths.ts'
 
 const NO_SUDO = 'Run Portico without sudo. It asks for your password when it needs it.'
 
+/** These have no engine, so root's state folder is nothing to them. */
+const STANDALONE = ['serve', 'hello', 'completion', 'version']
+/** These are how an engine that root already runs is found and ended. */
+const ENDING = ['status', 'stop', 'kill']
+
+/** Root by way of sudo, run0, pkexec or doas, from another account. */
 function isUnderSudo(): boolean {
-  return process.getuid?.() === 0 && Number(process.env.SUDO_UID) > 0
+  const { SUDO_UID, PKEXEC_UID, DOAS_USER = 'root' } = process.env
+  return process.getuid?.() === 0 && (Number(SUDO_UID ?? PKEXEC_UID) > 0 || DOAS_USER !== 'root')
 }
 
 /** Under sudo, setup would be done for root instead of for the person. */
@@ -14,12 +23,22 @@ export function refuseSudo(): void {
   if (isUnderSudo()) throw new PorticoError(NO_SUDO)
 }
 
-/** One run under sudo would leave files in the person's state folder that they can't change. */
-export function refuseSudoInUserFolder(): void {
+/**
+ * With the person's HOME, a run under sudo would leave files that they can't change. With root's, it
+ * would start a second engine, as root. Naming a folder of root's in PORTICO_HOME is taken as meant.
+ */
+export async function refuseStraySudo(_program: Command, command: Command): Promise<void> {
   if (!isUnderSudo()) return
-  for (let folder = statePaths().home; ; folder = dirname(folder)) {
-    const owner = statSync(folder, { throwIfNoEntry: false })?.uid
-    if (owner === 0 || folder === dirname(folder)) return
-    if (owner !== undefined) throw new PorticoError(NO_SUDO)
-  }
+  const paths = statePaths()
+  if (ownerOf(paths.home) !== 0) throw new PorticoError(NO_SUDO)
+  if (process.env.PORTICO_HOME || STANDALONE.includes(command.name())) return
+  const engine = ENDING.includes(command.name()) ? await ControlClient.connect(paths) : null
+  if (!engine) throw new PorticoError(NO_SUDO)
+  engine.close()
+}
+
+/** Of the folder, or of the nearest one above it that exists. */
+function ownerOf(folder: string): number {
+  const owner = statSync(folder, { throwIfNoEntry: false })?.uid
+  return owner ?? (folder === dirname(folder) ? 0 : ownerOf(dirname(folder)))
 }

@@ -26,7 +26,7 @@ import { Processes } from './processes/processes.ts'
 import { runStateFormat, type RunState } from './processes/run-state.ts'
 import { HealthMonitor } from './proxy/health.ts'
 import { ProxyServer } from './proxy/proxy-server.ts'
-import { viewSite } from './routing/site-view.ts'
+import { closureOf, viewSite } from './routing/site-view.ts'
 import { certifiedNamesOf, type Site } from './routing/site.ts'
 import type { SiteOrigin } from './sources/build-site.ts'
 import { configFormat, detachedFormat } from './sources/config-format.ts'
@@ -194,7 +194,7 @@ export class Engine {
   view(site: Site): SiteView {
     const { ports } = this.listeners
     const process = this.#gateOf(site)?.view ?? null
-    const failure = this.certificates.own.waiting(site)
+    const failure = this.certificates.own.waiting(site) ?? closureOf(site)
     const health: Health = failure
       ? { state: 'down', failure }
       : healthWithProcess(site, this.health.of(site, ports), process)
@@ -256,7 +256,7 @@ export class Engine {
   apply(): Promise<void> {
     return this.#whileRunning(async () => {
       const settings = this.settings.value
-      await this.sources.follow(settings, Object.keys(this.runState.value.projects))
+      await this.sources.follow(settings, Object.keys(this.runState.value.projects), this.runState)
       const lasting = [...this.config.value, ...this.sources.sites]
       const sites = [
         ...this.leases.sites,

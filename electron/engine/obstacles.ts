@@ -1,8 +1,7 @@
-import { describeFailure } from '../../shared/failures.ts'
 import { isUnder } from '../../shared/names.ts'
-import type { Obstacle } from '../../shared/obstacles.ts'
+import { ofName, ofTarget, type Obstacle } from '../../shared/obstacles.ts'
 import { exampleHost } from '../../shared/site-names.ts'
-import { healthLabel, MAIN_ROOT, SOURCE_LABELS } from '../../shared/state.ts'
+import { MAIN_ROOT, SOURCE_LABELS } from '../../shared/state.ts'
 import { isLoopbackHost } from '../../shared/targets.ts'
 import type { Engine } from './engine.ts'
 import type { SiteFacts } from './routing/site-view.ts'
@@ -20,10 +19,9 @@ export function obstaclesOf(engine: Engine, site: Site, facts: SiteFacts): Obsta
     return [{ kind: 'off', title: 'Switched off', message }]
   }
   const host = namesOf(site).flatMap((name) => exampleHost(name) ?? [])[0]
-  const { nameFault } = facts
   const obstacles: (Obstacle | null)[] = [
-    nameFault && { kind: 'name', title: 'Doesn’t resolve', ...nameFault },
-    ofPorts(engine, nameFault ? undefined : host),
+    ofName(facts),
+    ofPorts(engine, facts.nameFault ? undefined : host),
     host && engine.listeners.ports.httpsPort !== null ? ofCertificate(engine, site, host) : null,
     ofRouting(engine, site),
     ofTarget(facts),
@@ -101,15 +99,9 @@ function ofRouting({ proxy }: Engine, site: Site): Obstacle | null {
   return { kind: 'taken', title: 'Its name is taken', message }
 }
 
-function ofTarget({ health }: SiteFacts): Obstacle | null {
-  if (health.state !== 'down') return null
-  const { cause, next } = describeFailure(health.failure)
-  return { kind: 'target', title: healthLabel(health), message: `${cause} ${next}` }
-}
-
 function ofSharing(site: Site, { sharedAt }: SiteFacts): Obstacle | null {
   if (!site.share) return null
-  const unshared = { kind: 'share', title: 'Out of reach of other devices' } as const
+  const unshared = { kind: 'share', title: 'Only reachable here' } as const
   if (sharedAt.length === 0) {
     const message = `No other device can reach ${site.name}: Portico has no address on a local network. Join one, and leave out --listen.`
     return { ...unshared, message }

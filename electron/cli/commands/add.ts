@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs'
 import type { Command } from 'commander'
-import { parseSiteName } from '../../../shared/site-names.ts'
+import { invalid, type PorticoError } from '../../../shared/errors.ts'
+import { isOwnAddress, parseWholeSiteName } from '../../../shared/site-names.ts'
 import { formatTarget, parseTarget } from '../../../shared/targets.ts'
 import { resolveUserPath } from '../../engine/paths.ts'
 import { withEngine } from '../engine-process.ts'
@@ -41,9 +43,14 @@ export function add(program: Command): void {
     .option('--insecure', 'for an https:// target: accept any certificate')
     .addHelpText('after', EXAMPLES)
     .action(async (typedName: string, typedTarget: string, { alias, adapt, ...options }: Flags) => {
-      const input = { name: parseSiteName(typedName), to: absolute(typedTarget), aliases: alias }
+      if (isSwapped(typedName, typedTarget)) throw nameFirst(typedName, typedTarget)
+      const input = {
+        name: parseWholeSiteName(typedName),
+        to: absolute(typedTarget),
+        aliases: alias,
+      }
       await withEngine(async (engine) => {
-        const { site, previousTarget } = await engine.call('sites.add', {
+        const { site, previousTarget, note } = await engine.call('sites.add', {
           ...input,
           ...options,
           ...(!adapt && { adapt }),
@@ -52,14 +59,27 @@ export function add(program: Command): void {
         const was =
           previousTarget && previousTarget !== site.target ? ` (was ${previousTarget})` : ''
         say(`${site.name} now leads to ${site.target}${was}.`)
+        if (note) say(note)
         await warnOfObstacles(engine, [site.name], 'config')
         if (site.url) print(site.url)
       })
     })
 }
 
+/** The error for a target that was given before the name. */
+export function nameFirst(target: string, name: string): PorticoError {
+  return invalid(`Name first: portico add ${/^[\w-][\w.-]*$/.test(name) ? name : 'NAME'} ${target}`)
+}
+
+/** A number is a fine name, as in 404.localhost, so it is a slip only before what can't be a target. */
+function isSwapped(name: string, target: string): boolean {
+  if (/^[\d:]+$/.test(target)) return false
+  if (isOwnAddress(name)) return true
+  return /^:?\d+$/.test(name) && /^[\w.-]+$/.test(target) && !existsSync(target)
+}
+
 function collect(name: string, earlier: string[] = []): string[] {
-  return [...earlier, parseSiteName(name)]
+  return [...earlier, parseWholeSiteName(name)]
 }
 
 /** The engine has a working folder of its own, so a path is resolved here. */

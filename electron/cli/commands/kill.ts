@@ -5,6 +5,7 @@ import { ControlClient } from '../../engine/control/client.ts'
 import { statePaths } from '../../engine/paths.ts'
 import { readIfPresent } from '../../system/files.ts'
 import { waitForExit } from '../engine-process.ts'
+import { sayHeldDomains } from '../held-domains.ts'
 import { say } from '../output.ts'
 
 export function kill(program: Command): void {
@@ -24,5 +25,6 @@ export function kill(program: Command): void {
       process.kill(pid, 'SIGKILL')
       await waitForExit(pid)
       say(`Portico was killed (pid ${pid}).`)
+      sayHeldDomains(paths.hostsFile)
     })
 }

@@ -13,7 +13,7 @@ const COLOURS = { up: 'green', down: 'red', off: 'dim', unknown: 'dim' } as cons
 >
 
 export function list(program: Command): void {
-  withClientFlags(program.command('list').alias('l'))
+  withClientFlags(program.command('list').aliases(['l', 'ls']))
     .description('list the sites')
     .option('--json', 'print an array of objects with name, url, target and source')
     .action(async ({ json }: { json?: boolean }) => {

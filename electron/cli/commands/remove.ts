@@ -1,13 +1,13 @@
 import type { Command } from 'commander'
 import { invalid } from '../../../shared/errors.ts'
-import { parseSiteName } from '../../../shared/site-names.ts'
+import { parseWholeSiteName } from '../../../shared/site-names.ts'
 import { withEngine } from '../engine-process.ts'
 import { say } from '../output.ts'
 import { withClientFlags } from '../vproxy-config.ts'
 import { dropNames } from './disconnect.ts'
 
 export function remove(program: Command): void {
-  withClientFlags(program.command('remove'))
+  withClientFlags(program.command('remove').alias('rm'))
     .description('remove a saved site, or a connected one')
     .usage('<name>')
     .argument('[name]', 'the name it was added under')
@@ -17,7 +17,7 @@ export function remove(program: Command): void {
     .action(async (typed: string | undefined, { all }: { all?: boolean }) => {
       if (typed === undefined && all) return dropNames(undefined)
       if (typed === undefined || all) throw invalid('Give the name of one site.')
-      const name = parseSiteName(typed)
+      const name = parseWholeSiteName(typed)
       await withEngine((engine) => engine.call('sites.remove', { name }))
       say(`Removed ${name}.`)
     })

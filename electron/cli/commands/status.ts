@@ -3,6 +3,7 @@ import { printable } from '../../../shared/text.ts'
 import { ControlClient } from '../../engine/control/client.ts'
 import { statePaths } from '../../engine/paths.ts'
 import { statusOf } from '../engine-process.ts'
+import { sayHeldDomains } from '../held-domains.ts'
 import { paint, print, printJson, printProblems, printTable } from '../output.ts'
 
 export function status(program: Command): void {
@@ -14,9 +15,9 @@ export function status(program: Command): void {
       const engine = await ControlClient.connect(statePaths())
       if (!engine) {
         process.exitCode = 1
-        return json
-          ? printJson({ running: false, httpPort: null, httpsPort: null })
-          : print('Stopped')
+        if (json) return printJson({ running: false, httpPort: null, httpsPort: null })
+        print('Stopped')
+        return sayHeldDomains(statePaths().hostsFile)
       }
       const state = await statusOf(engine).finally(() => engine.close())
       if (json) return printJson({ running: true, ...state })

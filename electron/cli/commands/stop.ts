@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
 import { statePaths } from '../../engine/paths.ts'
 import { stopEngine } from '../engine-process.ts'
+import { sayHeldDomains } from '../held-domains.ts'
 import { say } from '../output.ts'
 import { actOnSite, SITE_ARGUMENT } from '../site-process.ts'
 
@@ -11,6 +12,9 @@ export function stop(program: Command): void {
     .argument(...SITE_ARGUMENT)
     .action(async (site: string | undefined) => {
       if (site !== undefined) return actOnSite(site, 'stop')
-      say((await stopEngine(statePaths())) ? 'Portico stopped.' : 'Portico is not running.')
+      const paths = statePaths()
+      const stopped = await stopEngine(paths)
+      say(stopped ? 'Portico stopped.' : 'Portico is not running.')
+      sayHeldDomains((stopped ?? paths).hostsFile)
     })
 }

@@ -1,6 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander'
 import { PorticoError } from '../../../shared/errors.ts'
 import { parseSiteName } from '../../../shared/site-names.ts'
+import { suggestName } from '../../../shared/suggestions.ts'
 import { FILTER_EXAMPLE, parseFilter } from '../../../shared/traffic-filter.ts'
 import type { TrafficRecord } from '../../../shared/traffic.ts'
 import type { ControlClient } from '../../engine/control/client.ts'
@@ -17,7 +18,7 @@ interface Flags {
 }
 
 export function tail(program: Command): void {
-  withClientFlags(program.command('tail').aliases(['stream', 'attach']))
+  withClientFlags(program.command('tail').aliases(['stream', 'attach', 'logs']))
     .description('print the latest requests, then each new one')
     .argument('[name]', 'only this site')
     .option('-f, --filter <terms>', `as in the log viewer: '${FILTER_EXAMPLE}'`, '')
@@ -58,10 +59,9 @@ function parseCount(text: string): number {
 }
 
 async function siteOf(engine: ControlClient, name: string): Promise<string> {
-  const site = (await engine.call('sites.list')).find(
-    (own) => own.name === name || own.aliases.includes(name),
-  )
-  if (!site)
-    throw new PorticoError(`There is no site called ${name}. "portico list" shows the names.`)
+  const sites = await engine.call('sites.list')
+  const site = sites.find((own) => own.name === name || own.aliases.includes(name))
+  const known = sites.map((own) => own.name)
+  if (!site) throw new PorticoError(`There is no site called ${name}. ${suggestName(name, known)}`)
   return site.name
 }

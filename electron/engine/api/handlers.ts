@@ -7,17 +7,17 @@ import type { Engine } from '../engine.ts'
 import { listeningServers } from '../listening-servers.ts'
 import type { Holder } from '../sources/leases.ts'
 import { importPath, unwatchPath, watchPath } from './import-calls.ts'
+import { approveAccess, bringDown, bringUp, inspectProject } from './project-calls.ts'
+import { detachLeases, dropLeases, heldLeases, leasedSite, takeLeases } from './run-calls.ts'
 import {
-  bringDown,
-  bringUp,
-  detachLeases,
-  dropLeases,
-  heldLeases,
-  inspectProject,
-  leasedSite,
-  takeLeases,
-} from './run-calls.ts'
-import { addSite, explain, removeSite, restoreSite, updateSite, verifySites } from './site-calls.ts'
+  addSite,
+  explain,
+  removeSite,
+  requireSite,
+  restoreSite,
+  updateSite,
+  verifySites,
+} from './site-calls.ts'
 import { stateOf, statusOf } from './status.ts'
 import { forgetSetup, setupNeeds } from './system-calls.ts'
 import { trafficHandlers } from './traffic-calls.ts'
@@ -82,13 +82,17 @@ export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi>
     'leases.detach': ({ leases }) => detachLeases(engine, leases),
     'leases.drop': ({ name }) => dropLeases(engine, name),
 
-    'projects.inspect': ({ path }) => inspectProject(path),
+    'projects.inspect': ({ path }) => inspectProject(path, engine),
+    'projects.approve': ({ file, approvals }) => approveAccess(engine, file, approvals),
     'projects.up': ({ file, approvals }) => bringUp(engine, file, approvals),
     'projects.down': ({ path }) => bringDown(engine, path),
 
     'processes.act': async ({ name: typed, action }) => {
       const name = parseSiteName(typed)
-      return engine.view(await engine.processes.act(name, action))
+      requireSite(engine, name)
+      return engine.view(
+        await engine.processes.act(engine.proxy.table.named(name)?.name ?? name, action),
+      )
     },
     'processes.output': ({ name }) => engine.processes.get(name)?.output.text ?? '',
 

@@ -1,11 +1,14 @@
 import { existsSync } from 'node:fs'
 import { isAbsolute } from 'node:path'
-import type { SiteChanges } from '../../../shared/api.ts'
+import { parse as parseDomain } from 'tldts'
+import type { EngineApi, SiteChanges } from '../../../shared/api.ts'
+import type { OutputOf } from '../../../shared/calls.ts'
 import { invalid, PorticoError } from '../../../shared/errors.ts'
-import { isAddress, isUnder } from '../../../shared/names.ts'
-import { isPlainName, parseSiteName } from '../../../shared/site-names.ts'
+import { isAddress, isDevName, isUnder } from '../../../shared/names.ts'
+import { isPlainName, parseSiteName, parseWholeSiteName } from '../../../shared/site-names.ts'
 import { PASSWORD_HASH, SITE_KEYS, type RawSite } from '../../../shared/site-schema.ts'
 import { SOURCE_LABELS, type Explanation, type SiteView } from '../../../shared/state.ts'
+import { suggestName } from '../../../shared/suggestions.ts'
 import { formatTarget, parseTarget } from '../../../shared/targets.ts'
 import { quote } from '../../../shared/text.ts'
 import { isPermittedName } from '../../helper/protocol.ts'
@@ -13,7 +16,7 @@ import type { Engine } from '../engine.ts'
 import { hashPassword } from '../guards/passwords.ts'
 import { resolveUserPath } from '../paths.ts'
 import { isOwnPort } from '../proxy/own-port.ts'
-import { explainUrl } from '../routing/explain.ts'
+import { explainUrlFully } from '../routing/explain.ts'
 import { RoutingTable } from '../routing/routing-table.ts'
 import { destinationsOf, serversOf, type Site } from '../routing/site.ts'
 import { buildSite, checkListeners } from '../sources/build-site.ts'
@@ -26,8 +29,8 @@ const PROBE_WAIT_MS = 250
 export async function addSite(
   engine: Engine,
   { overwrite, ...changes }: SiteChanges & { name: string; overwrite: boolean },
-): Promise<{ site: SiteView; previousTarget: string | null; needsSetup: boolean }> {
-  const name = parseSiteName(changes.name)
+): Promise<OutputOf<EngineApi['sites.add']>> {
+  const name = parseWholeSiteName(changes.name)
   const { options } = await toEdit(changes)
   // Adding a name again means "serve this", even if it had been switched off or was a redirect.
   const previous = await engine.savedSites.add(
@@ -39,6 +42,7 @@ export async function addSite(
     site: await freshView(engine, name),
     previousTarget: previous && engine.view(previous).target,
     needsSetup: !options.acme && needsSetup(engine, name),
+    note: previous || options.acme ? undefined : noteOnDomain(engine, name),
   }
 }
 
@@ -55,6 +59,8 @@ export async function updateSite(
 
 export async function removeSite(engine: Engine, typed: string): Promise<{ name: string }> {
   const name = savedName(engine, typed)
+  // While config.yml has faults, the site may be in it all the same.
+  if (engine.config.problems.length === 0) requireSite(engine, name, 'saved site')
   if (engine.proxy.table.named(name) === DEMO_SITE) await engine.changeSettings({ demo: false })
   else await engine.savedSites.remove(name)
   return { name }
@@ -78,6 +84,13 @@ export function verifySites(
   return engine.verify(names?.flatMap((name) => meant(name) ?? []) ?? table.sites)
 }
 
+/** Throws, with the name that was probably meant, unless some site has this one. */
+export function requireSite({ proxy: { table } }: Engine, name: string, what = 'site'): void {
+  if (table.named(name)) return
+  const known = table.sites.map((site) => site.name)
+  throw new PorticoError(`There is no ${what} called ${name}. ${suggestName(name, known)}`)
+}
+
 /** With a draft, it answers as if that site had been saved. */
 export async function explain(
   engine: Engine,
@@ -85,11 +98,11 @@ export async function explain(
   draft?: { of: string | null; changes: SiteChanges },
 ): Promise<Explanation> {
   const { table } = engine.proxy
-  if (!draft) return explainUrl(table, url, engine.proxy)
+  if (!draft) return explainUrlFully(table, url, engine.proxy)
   const saved = draft.of === null ? undefined : table.named(draft.of)
   const { name = saved?.name ?? '', options } = await toEdit(draft.changes)
   const site = buildSite(name, withEdit(saved?.raw ?? {}, options), engine.configOrigin)
-  return explainUrl(
+  return explainUrlFully(
     new RoutingTable([site, ...table.sites.filter((other) => other !== saved)]),
     url,
     engine.proxy,
@@ -138,9 +151,10 @@ async function toEdit({ name, ...given }: SiteChanges): Promise<SiteEdit> {
     const targets = listed(options.to).map(writtenTarget)
     options.to = targets.length === 1 ? targets[0] : targets
   }
-  if (options.aliases) options.aliases = [...new Set(listed(options.aliases).map(parseSiteName))]
+  if (options.aliases)
+    options.aliases = [...new Set(listed(options.aliases).map(parseWholeSiteName))]
   if (options.auth) options.auth = await Promise.all(listed(options.auth).map(withHashedPassword))
-  return { name: name === undefined ? undefined : parseSiteName(name), options }
+  return { name: name === undefined ? undefined : parseWholeSiteName(name), options }
 }
 
 function writtenTarget(typed: string): string | number {
@@ -170,6 +184,15 @@ async function freshView(engine: Engine, name: string): Promise<SiteView> {
   if (!site) throw new PorticoError(`${name} was removed again while it was being saved.`)
   await engine.health.refresh([site], PROBE_WAIT_MS)
   return engine.view(site)
+}
+
+/** `api.shop` reads like a private name, but is not one. A domain that setup has allowed is meant. */
+function noteOnDomain({ helper }: Engine, name: string): string | undefined {
+  const domain = name.replace(/^\*\./, '')
+  if (!isPlainName(domain) || isAddress(domain) || isDevName(domain)) return undefined
+  const { publicSuffix, isIcann } = parseDomain(domain)
+  if (!isIcann || isPermittedName(domain, helper.allowed)) return undefined
+  return `${name} is under the public .${publicSuffix}, so here it would hide the real one. For a private name, use ${name}.localhost.`
 }
 
 function needsSetup({ helper, options }: Engine, name: string): boolean {

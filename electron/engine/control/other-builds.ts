@@ -1,4 +1,5 @@
 import { describeBuild, isLaterVersion } from '../../../shared/builds.ts'
+import { ofName, ofTarget } from '../../../shared/obstacles.ts'
 import type { EngineStatus, Problem, SiteView } from '../../../shared/state.ts'
 import { BUILD, VERSION } from '../../version.ts'
 
@@ -16,9 +17,9 @@ export function adoptReply(reply: unknown): unknown {
 }
 
 function adoptSite(site: SiteView): SiteView {
-  const { nameFault, adaptations = [], sharedAt = [] } = site
-  const known = nameFault ? [{ kind: 'name', title: 'Doesn’t resolve', ...nameFault } as const] : []
-  return { ...site, adaptations, sharedAt, obstacles: site.obstacles ?? known }
+  const { adaptations = [], sharedAt = [] } = site
+  const obstacles = site.obstacles ?? [ofName(site), ofTarget(site)].filter((own) => own !== null)
+  return { ...site, adaptations, sharedAt, obstacles }
 }
 
 function adoptStatus(sent: EngineStatus): EngineStatus {

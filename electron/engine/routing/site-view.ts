@@ -1,4 +1,5 @@
 import { addressOf, type Endpoint } from '../../../shared/endpoints.ts'
+import type { Failure } from '../../../shared/failures.ts'
 import { exampleHost } from '../../../shared/site-names.ts'
 import type { RouteView, SiteView } from '../../../shared/state.ts'
 import { origin, siteUrl, type Ports } from '../../../shared/urls.ts'
@@ -46,6 +47,12 @@ export function viewSite(site: Site, ports: Ports, facts: SiteFacts): Omit<SiteV
     routes: site.routes.map(viewRoute),
     ...facts,
   }
+}
+
+/** Why the site's own URL answers 403, if it does. One closed path among others is no such reason. */
+export function closureOf(site: Site): Failure | null {
+  const front = site.routes.find(({ match }) => describeMatch(match) === '/')?.destination
+  return site.enabled ? ((front ?? site.fallback)?.policy.closed ?? null) : null
 }
 
 export function describeDestination({ action, policy }: Destination): string {

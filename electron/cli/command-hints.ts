@@ -1,0 +1,26 @@
+/** Words that other tools use, which spelling alone would match with nothing or the wrong command. */
+const HINTS: [words: string[], hint: string][] = [
+  [
+    ['reload', 'refresh'],
+    'Edits apply as soon as you save. "portico restart" restarts the engine.',
+  ],
+  [['del', 'delete', 'unlink', 'unproxy'], 'Did you mean remove?'],
+  [['link', 'proxy', 'alias', 'new', 'create'], 'Did you mean add?'],
+  [['ps', 'sites', 'links'], 'Did you mean list?'],
+  [['log'], 'Did you mean tail?'],
+  [['install', 'init', 'trust', 'secure'], 'Did you mean setup?'],
+  [['untrust'], '"portico caroot --uninstall" stops trusting the roots.'],
+  [['config', 'edit'], '"portico info" shows where config.yml is.'],
+  [['dev', 'exec'], 'Did you mean run?'],
+  [['share'], '"portico add <name> <target> --share" opens a site to the local network.'],
+  [['quit', 'exit', 'shutdown'], 'Did you mean stop?'],
+  [['check', 'diagnose'], 'Did you mean doctor?'],
+  [['update', 'upgrade'], 'Install the new version over this one, then run "portico restart".'],
+]
+
+/** Commander's error, with one of those hints in place of its own guess. */
+export function withHint(error: string): string {
+  const [first, word = ''] = /^error: unknown command '(.*)'/.exec(error) ?? []
+  const hint = HINTS.find(([words]) => words.includes(word.toLowerCase()))?.[1]
+  return hint ? `${first}\n(${hint})\n` : error
+}
