@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs'
-import { chmod, cp, readFile, rm } from 'node:fs/promises'
+import { chmod, cp, readFile, rm, writeFile } from 'node:fs/promises'
 import { basename, join, sep } from 'node:path'
 import { build as esbuild, transform, type BuildOptions, type Plugin } from 'esbuild'
 import { build as vite } from 'vite'
@@ -28,6 +28,8 @@ const noLateReads: Plugin = {
   },
 }
 
+const BUILD = buildId()
+
 const COMMON: BuildOptions = {
   absWorkingDir: ROOT,
   outdir: DIST,
@@ -35,7 +37,7 @@ const COMMON: BuildOptions = {
   platform: 'node',
   target: 'node20.18',
   external: ['electron'],
-  define: { PORTICO_BUILD: JSON.stringify(buildId()) },
+  define: { PORTICO_BUILD: JSON.stringify(BUILD) },
   plugins: [noLateReads],
   logLevel: 'warning',
 }
@@ -82,6 +84,8 @@ export async function resetDist(): Promise<void> {
     recursive: true,
     filter: isShipped,
   })
+  // For an app that is open to see that it has been replaced.
+  await writeFile(join(DIST, 'build-id.txt'), BUILD)
 }
 
 export async function buildAll(): Promise<void> {

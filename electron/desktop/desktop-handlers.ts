@@ -6,7 +6,9 @@ import { PorticoError } from '../../shared/errors.ts'
 import { MAIN_ROOT } from '../../shared/state.ts'
 import { writePair } from '../engine/certs/write-pair.ts'
 import { describeDiskError } from '../engine/store/file-fault.ts'
+import { appImagePath } from '../setup/appimage.ts'
 import type { EngineLink } from './engine-link.ts'
+import { isAppReplaced } from './installed-build.ts'
 import { setupHandlers } from './setup-handlers.ts'
 import type { Windows } from './windows.ts'
 
@@ -39,7 +41,15 @@ export function desktopHandlers(
     'app.state': () => link.state,
     'app.takeCommand': () => windows.takeCommand(),
     'app.startEngine': () => link.start(),
-    'app.restart': () => link.restart(),
+    'app.restart': () => {
+      if (!isAppReplaced()) return link.restart()
+      // An AppImage's own program is in a mount that goes when it quits.
+      app.relaunch({
+        execPath: appImagePath() ?? process.execPath,
+        args: process.argv.slice(1).filter((arg) => arg !== '--hidden'),
+      })
+      app.quit()
+    },
     'app.openLogs': () => windows.showLogs(),
     'app.quit': () => app.quit(),
     'app.copy': ({ text }) => clipboard.writeText(text),

@@ -5,10 +5,9 @@ import { messageOf, PorticoError } from '../../shared/errors.ts'
 import { SerialQueue } from '../../shared/serial-queue.ts'
 import { ControlClient } from '../engine/control/client.ts'
 import type { StatePaths } from '../engine/paths.ts'
+import { watchFile } from '../engine/store/watch-file.ts'
 import { EngineThread } from './engine-thread.ts'
-
-/** While no engine runs, how often to look for one that the command line started. */
-const LOOK_INTERVAL_MS = 500
+import { withUpdateNotice } from './installed-build.ts'
 
 /**
  * The app's hold on the engine. It runs one in this process unless a daemon already does, and talks
@@ -21,9 +20,16 @@ export class EngineLink {
   #isRefreshQueued = false
   readonly #queue = new SerialQueue()
   readonly #listeners: ((event: EngineEvent) => void)[] = []
-  readonly #timer = setInterval(() => void this.#lookForEngine(), LOOK_INTERVAL_MS)
+  readonly #stopWatching: () => void
 
-  constructor(private readonly paths: StatePaths) {}
+  constructor(private readonly paths: StatePaths) {
+    // An engine that the command line starts writes there. If that can't be watched, `refresh` finds it.
+    this.#stopWatching = watchFile(
+      paths.run,
+      () => this.refresh(),
+      () => {},
+    )
+  }
 
   get state(): AppState {
     return this.#state
@@ -55,6 +61,14 @@ export class EngineLink {
     })
   }
 
+  /** Looks for an engine, or asks the one that runs for its state. */
+  refresh(): void {
+    // An engine that can't be attached to leaves the state as it is: stopped, with its cause.
+    if (this.#client) this.#queueRefresh()
+    else if (this.#state.phase === 'stopped')
+      this.#queue.run(() => this.#client !== null || this.#attach()).catch(() => {})
+  }
+
   /** Replaces the engine that runs, whoever started it, with the app's own. */
   async restart(): Promise<void> {
     const client = this.#client
@@ -74,7 +88,7 @@ export class EngineLink {
 
   /** Stops the app's own engine. A daemon that it attached to goes on. */
   async close(): Promise<void> {
-    clearInterval(this.#timer)
+    this.#stopWatching()
     this.#listeners.length = 0
     this.#client?.close()
     await this.#queue.run(() => this.#own?.stop())
@@ -86,12 +100,6 @@ export class EngineLink {
     this.#set({ phase: 'stopped', error: `The engine crashed (${cause}).` })
   }
 
-  async #lookForEngine(): Promise<void> {
-    if (this.#state.phase !== 'stopped') return
-    // An engine that can't be attached to leaves the state as it is: stopped, with its cause.
-    await this.#queue.run(() => this.#client !== null || this.#attach()).catch(() => {})
-  }
-
   async #attach(): Promise<boolean> {
     const client = await ControlClient.connect(this.paths)
     if (!client) return false
@@ -101,7 +109,7 @@ export class EngineLink {
       this.#set({ phase: 'stopped', error: null })
     })
     client.subscribe((event) => (event === 'state' ? this.#queueRefresh() : this.#emit(event)))
-    this.#set({ phase: 'running', engine: await client.call('engine.state') })
+    this.#set({ phase: 'running', engine: withUpdateNotice(await client.call('engine.state')) })
     return true
   }
 
@@ -112,7 +120,7 @@ export class EngineLink {
       this.#isRefreshQueued = false
       // This fails only if the engine has just gone, which `closed` reports.
       const engine = await this.#client?.call('engine.state').catch(() => undefined)
-      if (engine && this.#client) this.#set({ phase: 'running', engine })
+      if (engine && this.#client) this.#set({ phase: 'running', engine: withUpdateNotice(engine) })
     })
   }
 

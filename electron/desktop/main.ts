@@ -44,6 +44,7 @@ function launch(): void {
   registerAppScheme()
 
   app.on('second-instance', raise).on('activate', raise)
+  app.on('browser-window-focus', () => link.refresh())
   // With a listener here, closing the last window leaves the sites being served.
   app.on('window-all-closed', () => {})
   app.once('will-quit', (event) => {

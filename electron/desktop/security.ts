@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises'
+import { readdirSync, readFileSync } from 'node:fs'
 import { extname, posix } from 'node:path'
 import { app, protocol, session } from 'electron'
 import { contentType } from 'mime-types'
@@ -34,16 +34,28 @@ export function registerAppScheme(): void {
 
 /** A scheme of the app's own, since a page on file:// could read any of the user's files. */
 export function serveRenderer(): void {
-  protocol.handle(SCHEME, async ({ url }) => {
+  const files = readRenderer()
+  protocol.handle(SCHEME, ({ url }) => {
     const { pathname } = new URL(url)
-    const file = pathname === '/' ? 'index.html' : posix.normalize(pathname)
-    const body = await readFile(assetPath('renderer', file)).catch(() => null)
-    if (body === null) return new Response(null, { status: 404 })
+    const file = pathname === '/' ? '/index.html' : posix.normalize(pathname)
+    const body = files.get(file)
+    if (!body) return new Response(null, { status: 404 })
     const type = contentType(extname(file)) || 'application/octet-stream'
     return new Response(body, {
       headers: { 'content-type': type, 'content-security-policy': POLICY },
     })
   })
+}
+
+/** All at the start: after an upgrade, the files on disk are for another build's main process. */
+function readRenderer(): Map<string, Buffer<ArrayBuffer>> {
+  if (DEV_URL) return new Map()
+  const paths = readdirSync(assetPath('renderer'), { recursive: true, encoding: 'utf8' })
+  return new Map(
+    paths
+      .filter((path) => extname(path) !== '')
+      .map((path) => [`/${path.replaceAll('\\', '/')}`, readFileSync(assetPath('renderer', path))]),
+  )
 }
 
 export function lockDownSessions(): void {

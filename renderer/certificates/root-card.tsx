@@ -1,24 +1,17 @@
 import { ShieldAlert, ShieldCheck } from 'lucide-react'
 import { useState, type ReactElement } from 'react'
-import { MAIN_ROOT, type RootCondition, type RootView } from '../../shared/state.ts'
+import { MAIN_ROOT, type RootView } from '../../shared/state.ts'
 import { call } from '../bridge.ts'
 import { formatDate, formatFromNow } from '../format.ts'
 import { CopyButton } from '../ui/icon-button.tsx'
 import { attempt, showToast } from '../ui/toasts.tsx'
+import { ROOT_CONDITIONS } from './ca-state.ts'
 import { ReplaceRootDialog } from './replace-root-dialog.tsx'
-
-const CONDITIONS: Record<RootCondition, { label: string; tone: string }> = {
-  valid: { label: 'Valid', tone: 'good' },
-  expiring: { label: 'Expires soon', tone: 'warn' },
-  expired: { label: 'Expired', tone: 'bad' },
-  'not-yet-valid': { label: 'Not valid yet', tone: 'bad' },
-  damaged: { label: 'Damaged', tone: 'bad' },
-}
 
 export function RootCard({ root }: { root: RootView }): ReactElement {
   const { id, condition, details, certPath, fault } = root
   const [isReplacing, setReplacing] = useState(false)
-  const { label, tone } = CONDITIONS[condition]
+  const { label, tone } = ROOT_CONDITIONS[condition]
   const Icon = condition === 'valid' ? ShieldCheck : ShieldAlert
   const title = details?.subject ?? (id === MAIN_ROOT ? 'Portico root' : `Portico root for ${id}`)
   const exportRoot = async (): Promise<void> => {

@@ -1,13 +1,12 @@
-import { useState, type ReactElement } from 'react'
-import { messageOf } from '../../shared/errors.ts'
+import type { ReactElement } from 'react'
 import type { Check } from '../../shared/setup.ts'
 import { plural } from '../../shared/text.ts'
-import { call, useLive } from '../bridge.ts'
 import { Setting } from '../settings/setting.tsx'
 import { FixButton } from '../shell/fix-button.tsx'
-import { Screen, Section, Sections, type ScreenProps } from '../shell/screen.tsx'
+import { Screen, Section, Sections } from '../shell/screen.tsx'
 import { Notice } from '../ui/notice.tsx'
 import { StatusMark } from '../ui/status-mark.tsx'
+import type { Checkup } from './use-checks.ts'
 
 const MARKS = {
   ok: { tone: 'good', label: 'Passed' },
@@ -15,25 +14,11 @@ const MARKS = {
   fail: { tone: 'bad', label: 'Failed' },
 } as const
 
-const load = (): Promise<Check[]> =>
-  call('setup.doctor').catch((error: unknown) => [
-    {
-      name: 'Doctor',
-      status: 'fail',
-      detail: `The checks did not finish. ${messageOf(error)}`,
-      fix: 'Check again.',
-    },
-  ])
-
-export function DoctorScreen({ engine }: ScreenProps): ReactElement {
-  const [round, setRound] = useState(0)
-  const checks = useLive(load, 'setup', {
-    reloadOn: `${round} ${engine.helper} ${engine.problems.length}`,
-  })
+export function DoctorScreen({ checks, checkAgain }: Checkup): ReactElement {
   const failing = checks?.filter(({ status }) => status !== 'ok') ?? []
   const passing = checks?.filter(({ status }) => status === 'ok') ?? []
   const again = (
-    <button type="button" className="button" onClick={() => setRound(round + 1)}>
+    <button type="button" className="button" onClick={checkAgain}>
       Check again
     </button>
   )

@@ -8,6 +8,7 @@ import { bridge, call, useAppState } from '../bridge.ts'
 import { CertificatesScreen } from '../certificates/certificates-screen.tsx'
 import { ReplaceRootDialog } from '../certificates/replace-root-dialog.tsx'
 import { DoctorScreen } from '../doctor/doctor-screen.tsx'
+import { useChecks } from '../doctor/use-checks.ts'
 import { ProjectDialog } from '../processes/project-dialog.tsx'
 import { SettingsScreen } from '../settings/settings-screen.tsx'
 import { SetupDialog } from '../setup/setup-dialogs.tsx'
@@ -24,15 +25,21 @@ import { useDroppedPath } from './use-dropped-path.ts'
 
 export function MainWindow(): ReactElement {
   const state = useAppState()
+  const engine = state.phase === 'running' ? state.engine : null
+  const checkup = useChecks(engine)
   const [screen, setScreen] = useState<ScreenId>('sites')
   const [editing, setEditing] = useState<SiteView | 'new' | null>(null)
   const [confirming, setConfirming] = useState<Fix | null>(null)
   const [project, setProject] = useState<ProjectView | null>(null)
   const [droppedFolder, setDroppedFolder] = useState<string | null>(null)
 
+  const navigate = (to: ScreenId): void => {
+    setScreen(to)
+    if (to === 'doctor') checkup.checkAgain()
+  }
   const perform = (command: WindowCommand | null): void => {
     if (command === null) return
-    setScreen(command === 'add-domain' ? 'sites' : command)
+    navigate(command === 'add-domain' ? 'sites' : command)
     if (command === 'add-domain') setEditing((current) => current ?? 'new')
   }
   const takeCommand = useEffectEvent(() => attempt(call('app.takeCommand').then(perform)))
@@ -63,7 +70,7 @@ export function MainWindow(): ReactElement {
       case 'bring-up':
         return openProject(fix.path)
       case 'retry':
-        return attempt(call('system.refresh'))
+        return attempt(call('system.refresh').then(checkup.checkAgain))
       case 'restart':
         return attempt(call('app.restart'))
       case 'trust':
@@ -76,11 +83,10 @@ export function MainWindow(): ReactElement {
     }
   }
 
-  const engine = state.phase === 'running' ? state.engine : null
   const notices = engine && <Problems engine={engine} />
   return (
     <div className="shell">
-      <Sidebar state={state} screen={screen} onNavigate={setScreen} />
+      <Sidebar state={state} screen={screen} checks={checkup.checks} onNavigate={navigate} />
       <main>
         <FixContext value={applyFix}>
           {state.phase === 'stopped' && <Stopped error={state.error} />}
@@ -91,7 +97,7 @@ export function MainWindow(): ReactElement {
             <CertificatesScreen engine={engine} notices={notices} />
           )}
           {engine && screen === 'settings' && <SettingsScreen engine={engine} notices={notices} />}
-          {engine && screen === 'doctor' && <DoctorScreen engine={engine} notices={notices} />}
+          {engine && screen === 'doctor' && <DoctorScreen {...checkup} />}
         </FixContext>
       </main>
       {engine && confirming?.kind === 'setup' && (

@@ -1,16 +1,11 @@
-import { Globe, Pause, Play, ScrollText, Settings, ShieldCheck, Stethoscope } from 'lucide-react'
+import { Globe, ScrollText, Settings, ShieldCheck, Stethoscope } from 'lucide-react'
 import type { ReactElement } from 'react'
-import {
-  CONDITION_LABELS,
-  conditionOf,
-  type AppState,
-  type Condition,
-} from '../../shared/app-state.ts'
-import type { EngineState } from '../../shared/state.ts'
+import type { AppState } from '../../shared/app-state.ts'
+import type { Check } from '../../shared/setup.ts'
+import { plural } from '../../shared/text.ts'
 import { call } from '../bridge.ts'
-import { IconButton } from '../ui/icon-button.tsx'
-import { StatusMark, type Tone } from '../ui/status-mark.tsx'
 import { attempt } from '../ui/toasts.tsx'
+import { SidebarStatus } from './sidebar-status.tsx'
 
 const SCREENS = [
   { id: 'sites', label: 'Sites', icon: Globe },
@@ -21,23 +16,16 @@ const SCREENS = [
 
 export type ScreenId = (typeof SCREENS)[number]['id']
 
-const TONES: Record<Condition, Tone> = {
-  starting: 'muted',
-  running: 'good',
-  attention: 'warn',
-  paused: 'muted',
-  stopped: 'muted',
-}
-
 interface Props {
   state: AppState
   screen: ScreenId
+  checks: Check[] | undefined
   onNavigate(screen: ScreenId): void
 }
 
-export function Sidebar({ state, screen, onNavigate }: Props): ReactElement {
-  const engine = state.phase === 'running' ? state.engine : null
-  const condition = conditionOf(state)
+export function Sidebar({ state, screen, checks = [], onNavigate }: Props): ReactElement {
+  const toFix = checks.filter(({ status }) => status !== 'ok')
+  const isCounted = (id: ScreenId): boolean => id === 'doctor' && toFix.length > 0
   return (
     <nav className="sidebar" aria-label="Portico">
       <p className="brand row">
@@ -52,10 +40,16 @@ export function Sidebar({ state, screen, onNavigate }: Props): ReactElement {
           type="button"
           className="nav-item row"
           aria-current={id === screen ? 'page' : undefined}
+          title={isCounted(id) ? `${plural(toFix.length, 'thing')} to fix` : undefined}
           onClick={() => onNavigate(id)}
         >
           <Icon />
           {label}
+          {isCounted(id) && (
+            <span className="nav-count" aria-hidden="true">
+              {toFix.length}
+            </span>
+          )}
         </button>
       ))}
       <hr />
@@ -63,28 +57,7 @@ export function Sidebar({ state, screen, onNavigate }: Props): ReactElement {
         <ScrollText />
         Logs
       </button>
-      <div className="engine-state row">
-        <div className="grow" role="status">
-          <p className="row">
-            <StatusMark tone={TONES[condition]} />
-            {CONDITION_LABELS[condition]}
-          </p>
-          {engine && <p className="muted truncate">{describePorts(engine)}</p>}
-        </div>
-        {engine && (
-          <IconButton
-            icon={engine.paused ? Play : Pause}
-            label={engine.paused ? 'Resume all sites' : 'Pause all sites'}
-            onClick={() => attempt(call('engine.pause', { paused: !engine.paused }))}
-          />
-        )}
-      </div>
+      <SidebarStatus state={state} onSeeCertificates={() => onNavigate('certificates')} />
     </nav>
   )
-}
-
-function describePorts({ httpPort, httpsPort }: EngineState): string {
-  const ports = [httpPort, httpsPort].filter((port) => port !== null)
-  if (ports.length === 0) return 'No port is open'
-  return `${ports.length === 1 ? 'Port' : 'Ports'} ${ports.join(', ')}`
 }

@@ -1,5 +1,5 @@
 import { useVirtualizer } from '@tanstack/react-virtual'
-import { useRef, type KeyboardEvent, type ReactElement } from 'react'
+import { useRef, useState, type KeyboardEvent, type ReactElement } from 'react'
 import type { SiteView } from '../../shared/state.ts'
 import { ACTIVITY_BUCKET_MS, type Activity } from '../../shared/traffic.ts'
 import { call, useLive } from '../bridge.ts'
@@ -10,6 +10,16 @@ const ROW_HEIGHT = 56
 
 const loadActivity = (): Promise<Activity> => call('traffic.activity')
 
+/** The bars move along with time, so they need a timer, but only until the last has moved out. */
+function useActivity(): Activity | undefined {
+  const [isBusy, setBusy] = useState(false)
+  const intervalMs = isBusy ? ACTIVITY_BUCKET_MS : undefined
+  const activity = useLive(loadActivity, 'traffic', { intervalMs })
+  const hasBars = Object.values(activity ?? {}).some((counts) => counts.some(Boolean))
+  if (hasBars !== isBusy) setBusy(hasBars)
+  return activity
+}
+
 interface Props {
   sites: SiteView[]
   faultyOrigins: string[]
@@ -19,7 +29,7 @@ interface Props {
 
 export function SiteList({ sites, faultyOrigins, selectedName, onSelect }: Props): ReactElement {
   const scroller = useRef<HTMLDivElement>(null)
-  const activity = useLive(loadActivity, 'traffic', { intervalMs: ACTIVITY_BUCKET_MS })
+  const activity = useActivity()
   const rows = useVirtualizer({
     count: sites.length,
     getScrollElement: () => scroller.current,

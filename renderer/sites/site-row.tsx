@@ -1,4 +1,5 @@
 import type { KeyboardEvent, ReactElement } from 'react'
+import type { Obstacle } from '../../shared/obstacles.ts'
 import { healthLabel, SOURCE_LABELS, type Health, type SiteView } from '../../shared/state.ts'
 import { plural } from '../../shared/text.ts'
 import { CopyButton } from '../ui/icon-button.tsx'
@@ -14,6 +15,9 @@ const TONES: Record<Health['state'], Tone> = {
   unknown: 'muted',
 }
 
+/** By the row's switch, the banner and the sidebar. */
+const SHOWN_ELSEWHERE: Obstacle['kind'][] = ['off', 'paused', 'trust']
+
 interface Props {
   site: SiteView
   activity: number[] | undefined
@@ -26,6 +30,7 @@ interface Props {
 export function SiteRow(props: Props): ReactElement {
   const { site, activity, isSelected, hasFaultySource, onToggle, onKeyDown } = props
   const { name, url, target, health, source, routes } = site
+  const obstacles = site.obstacles.filter(({ kind }) => !SHOWN_ELSEWHERE.includes(kind))
   return (
     <div className="site-row" data-selected={isSelected} data-off={!site.enabled}>
       <button
@@ -37,7 +42,7 @@ export function SiteRow(props: Props): ReactElement {
         onKeyDown={onKeyDown}
       />
       <StatusMark
-        tone={site.nameFault ? 'warn' : TONES[health.state]}
+        tone={obstacles.length > 0 ? 'warn' : TONES[health.state]}
         label={healthLabel(health)}
       />
       <div className="grow">
@@ -57,8 +62,11 @@ export function SiteRow(props: Props): ReactElement {
           <span className="truncate">{target}</span>
           {routes.length > 0 && <span>· {plural(routes.length, 'route')}</span>}
           {health.state === 'unknown' && site.process && <span>· Starting</span>}
-          {health.state === 'down' && <span className="warn">· {healthLabel(health)}</span>}
-          {site.nameFault && <span className="warn">· Doesn’t resolve</span>}
+          {obstacles.length > 0 && (
+            <span className="warn truncate">
+              · {obstacles.map(({ title }) => title).join(' · ')}
+            </span>
+          )}
         </p>
       </div>
       <span className={`badge site-extra ${hasFaultySource ? 'warn' : ''}`}>

@@ -1,0 +1,79 @@
+import { ChevronRight, Pause, Play, Shield, ShieldAlert, ShieldCheck } from 'lucide-react'
+import type { ReactElement } from 'react'
+import { CONDITION_LABELS, conditionOf, type AppState } from '../../shared/app-state.ts'
+import type { EngineState } from '../../shared/state.ts'
+import { call } from '../bridge.ts'
+import { caStateOf, type CaState } from '../certificates/ca-state.ts'
+import { useSetupPlan } from '../setup/use-setup-plan.ts'
+import { IconButton } from '../ui/icon-button.tsx'
+import { StatusMark, type Tone } from '../ui/status-mark.tsx'
+import { attempt } from '../ui/toasts.tsx'
+
+const SHIELDS = { good: ShieldCheck, warn: ShieldAlert, bad: ShieldAlert, muted: Shield }
+
+/** Only an engine can say which roots there are. */
+const NO_ENGINE: CaState = { label: 'Unknown', tone: 'muted', isAccepted: null }
+
+interface Props {
+  state: AppState
+  onSeeCertificates(): void
+}
+
+/** The foot of the sidebar: the CA and the engine, on every screen. */
+export function SidebarStatus(props: Props): ReactElement {
+  const { state } = props
+  if (state.phase !== 'running') return <Status {...props} engine={null} ca={NO_ENGINE} />
+  return <LiveStatus {...props} engine={state.engine} />
+}
+
+function LiveStatus(props: Props & { engine: EngineState }): ReactElement {
+  return (
+    <Status {...props} ca={caStateOf(props.engine.roots, useSetupPlan(props.engine)?.stores)} />
+  )
+}
+
+function Status(props: Props & { engine: EngineState | null; ca: CaState }): ReactElement {
+  const { state, engine, ca, onSeeCertificates } = props
+  const { label, tone } = summaryOf(state, ca)
+  const Icon = SHIELDS[ca.tone]
+  return (
+    <div className="sidebar-status">
+      <button type="button" className="status-row" onClick={onSeeCertificates}>
+        <Icon className={ca.tone} />
+        <span className="grow">
+          <b>Local CA</b> <small className={ca.tone}>{ca.label}</small>
+        </span>
+        <ChevronRight className="muted status-chevron" />
+      </button>
+      <div className="status-row">
+        <StatusMark tone={tone} />
+        <p className="grow" role="status">
+          <b>{label}</b>{' '}
+          {engine && <small className="muted truncate">{describePorts(engine)}</small>}
+        </p>
+        {engine && (
+          <IconButton
+            icon={engine.paused ? Play : Pause}
+            label={engine.paused ? 'Resume all sites' : 'Pause all sites'}
+            onClick={() => attempt(call('engine.pause', { paused: !engine.paused }))}
+          />
+        )}
+      </div>
+    </div>
+  )
+}
+
+/** Green is for sites that open without a warning. */
+function summaryOf(state: AppState, { isAccepted }: CaState): { label: string; tone: Tone } {
+  const condition = conditionOf(state)
+  const label = CONDITION_LABELS[condition]
+  if (condition !== 'running') return { label, tone: condition === 'attention' ? 'warn' : 'muted' }
+  if (isAccepted === false) return { label: 'Needs setup', tone: 'warn' }
+  return { label, tone: isAccepted ? 'good' : 'muted' }
+}
+
+function describePorts({ httpPort, httpsPort }: EngineState): string {
+  const ports = [httpPort, httpsPort].filter((port) => port !== null)
+  if (ports.length === 0) return 'No port is open'
+  return `${ports.length === 1 ? 'Port' : 'Ports'} ${ports.join(', ')}`
+}
