@@ -13,32 +13,40 @@ export const canSandbox =
   has.chromium &&
   spawnSync('env', [...UNSHARE, 'sudo', '-V']).status === 0
 
+/** Gives a user's shell on the machine that `enter` leads to. A script must succeed, unless run by `try`. */
+export function shellsOf(enter: () => string[], ...variables: string[]) {
+  return (user: string) => {
+    const home = user === 'root' ? '/tmp' : `/home/${user}`
+    const become = ['setpriv', '--reuid', user, '--regid', user, '--init-groups']
+    const env = ['env', '-i', `PATH=${PATH}`, `HOME=${home}`, `USER=${user}`, ...variables]
+    const shell = (script: string) =>
+      run('env', [...enter(), ...become, ...env, 'sh', '-ec', `cd; ${script}`])
+    const strictly = async (script: string) => {
+      const result = await shell(script)
+      expect(result, `${script}\n${result.stderr}`).toMatchObject({ code: 0 })
+      return result.stdout
+    }
+    return Object.assign(strictly, { try: shell })
+  }
+}
+
 /** A throw-away machine, with a shell for each of its users. */
 export async function openSandbox() {
   const { enter, close } = await startMachine(ELECTRON)
   cleanUp(close)
 
-  const as = (user: string) => (script: string) => {
-    const home = user === 'root' ? '/tmp' : `/home/${user}`
-    const become = ['setpriv', '--reuid', user, '--regid', user, '--init-groups']
-    const env = ['env', '-i', `PATH=${PATH}`, `HOME=${home}`, `USER=${user}`]
-    return run('env', [...enter, ...become, ...env, 'sh', '-ec', `cd; ${script}`])
-  }
-  const strictly = (shell: ReturnType<typeof as>) =>
-    Object.assign(
-      async (script: string) => {
-        const result = await shell(script)
-        expect(result, `${script}\n${result.stderr}`).toMatchObject({ code: 0 })
-        return result.stdout
-      },
-      { try: shell },
-    )
-
-  const root = strictly(as('root'))
+  const as = shellsOf(() => enter)
+  const root = as('root')
   return {
     root,
-    dev: strictly(as('sandbox-dev')),
-    guest: strictly(as('sandbox-guest')),
+    dev: as('sandbox-dev'),
+    guest: as('sandbox-guest'),
+    /** The sandbox hides much of this computer, such as /tmp, so a folder goes in by a pipe. */
+    async copyIn(source: string, folder: string) {
+      const script = 'from=$1; shift; tar -C "$from" -c . | "$@"'
+      const unpack = ['sh', '-c', 'mkdir -p "$0"; tar -C "$0" -x; chmod -R a+rX "$0"', folder]
+      expect((await run('sh', ['-c', script, 'sh', source, ...enter, ...unpack])).code).toBe(0)
+    },
     prompts: async () => (await root('cat /tmp/sudo.log')).split('\n').filter(Boolean).length,
     /** Every file and link under the places that setup may touch, with its content's hash. */
     snapshot: (except = '^$') =>
