@@ -51,7 +51,6 @@ test.skipIf(!canSandbox || !['podman', 'runc', 'busybox'].every((name) => findPr
     await root(`rm /tmp/podman.sock; ${SERVICE}`)
     await expect.poll(() => fetched('http://shop.localhost')).toBe('inside\n')
     await root(`${PODMAN} rm -f -t 0 shop`)
-    // Sooner than the poll that backs the events up.
     await expect.poll(() => fetched('http://shop.localhost'), { timeout: 5000 }).toMatch(/^404/)
   },
   180_000,

@@ -6,6 +6,11 @@ import type { ServiceCommand, ServiceManager } from './service.ts'
 
 const UNIT = 'portico-helper.service'
 
+/** A link that is there while a unit runs. `runtime` is /run, or a user's own folder. */
+export function invocationPath(unit: string, runtime = '/run'): string {
+  return `${runtime}/systemd/units/invocation:${unit}`
+}
+
 export function systemd(machine: Machine): ServiceManager {
   const path = `${machine.root}/etc/systemd/system/${UNIT}`
   const systemctl = (...args: string[]): Promise<string> => must(machine, 'systemctl', args)

@@ -52,7 +52,7 @@ export class DockerSource implements Source {
     })
     this.sites = into.build({ source: 'docker', origin: 'Docker', folder: '/' })
     this.offers = offersFrom(wanted, this.#options)
-    const faults = fault === null ? into.faults : [fault]
+    const faults = fault === null ? [...into.faults, ...into.warnings] : [fault]
     this.view =
       containers || fault
         ? {

@@ -1,17 +1,25 @@
-import { existsSync } from 'node:fs'
+import { statSync } from 'node:fs'
 import { request, type IncomingMessage, type RequestOptions } from 'node:http'
-import { homedir } from 'node:os'
-import { join } from 'node:path'
 import { json } from 'node:stream/consumers'
 import * as z from 'zod'
 import { codeOf, messageOf, PorticoError } from '../../../../shared/errors.ts'
+import { SerialQueue } from '../../../../shared/serial-queue.ts'
+import { thisMachine } from '../../../system/machine.ts'
+import { serviceBehind } from '../../../system/services/socket-activation.ts'
+import { watchPaths } from '../../../system/watch-paths.ts'
+import { findEndpoints, socketFileOf } from './endpoints.ts'
 
-const RECONNECT_MS = 1500
 const SETTLE_MS = 100
 const ANSWER_TIMEOUT_MS = 10_000
-/** In case an event is missed, or the engine sends none. */
-const POLL_MS = 10_000
-const NOT_RUNNING = new Set(['ENOENT', 'ECONNREFUSED', 'ECONNRESET', 'EPIPE'])
+/** The waits between tries, where no file can say that the engine is back. The last one repeats. */
+const RETRY_MS = [1000, 1000, 2000, 4000, 8000, 15_000]
+const NOT_RUNNING = new Set(['ENOENT', 'ENOTDIR', 'ECONNREFUSED', 'ECONNRESET', 'EPIPE'])
+
+/** Not the rest, since a health check alone causes three events every few seconds. */
+const EVENTS = JSON.stringify({
+  type: ['container', 'network'],
+  event: 'start restart die stop destroy remove pause unpause rename connect disconnect'.split(' '),
+})
 
 const containerSchema = z
   .object({
@@ -64,58 +72,111 @@ export interface DockerState {
   fault: string | null
 }
 
-/** Follows the containers of a Docker or Podman engine, and finds it again whenever it restarts. */
+/**
+ * Follows the containers of a Docker or Podman engine by its events, and finds it again by its
+ * socket's file. It never starts an engine that is stopped.
+ */
 export class DockerWatcher {
   readonly #closing = new AbortController()
+  readonly #queue = new SerialQueue()
+  /** The paths that tell of an engine's coming and going. */
+  readonly #signs = new Set<string>()
+  /** The sockets that Podman has been started through, each with the time it was made. */
+  readonly #woken = new Set<string>()
+  #stopWatching: (() => void) | undefined
+  #events: { endpoint: string; abort: AbortController } | undefined
   #timer: NodeJS.Timeout | undefined
-  #isListening = false
   #dueAt = Infinity
+  #retries = 0
   #last = ''
 
-  /** With no `host`, the usual sockets are tried. */
+  /** With no `host`, Docker's context and the usual sockets are tried. */
   constructor(
     private readonly host: string | undefined,
     private readonly onChange: (state: DockerState) => void,
     private readonly prefix = '',
   ) {}
 
-  /** Resolves once the first look has been had. */
-  async refresh(): Promise<void> {
-    clearTimeout(this.#timer)
-    this.#dueAt = Infinity
-    let state: DockerState
-    try {
-      const where = this.#locate()
-      if (where) this.#listen(where)
-      const listed =
-        where &&
-        (await json(
-          await this.#get(where, '/containers/json', AbortSignal.timeout(ANSWER_TIMEOUT_MS)),
-        ))
-      state = {
-        containers: listed
-          ? z
-              .array(containerSchema)
-              .parse(listed)
-              .filter((own) => own.isRunning)
-          : null,
-        fault: null,
-      }
-    } catch (error) {
-      state = {
-        containers: null,
-        fault: NOT_RUNNING.has(codeOf(error) ?? '') ? null : explain(error),
-      }
-    }
-    if (this.#closing.signal.aborted) return
-    this.#refreshIn(state.containers ? POLL_MS : RECONNECT_MS)
-    if (JSON.stringify(state) !== this.#last) this.onChange(state)
-    this.#last = JSON.stringify(state)
+  /** Resolves once it has had a look. */
+  refresh(): Promise<void> {
+    return this.#queue.run(async () => {
+      clearTimeout(this.#timer)
+      this.#dueAt = Infinity
+      if (this.#closing.signal.aborted) return
+      const state = await this.#look()
+      if (this.#closing.signal.aborted) return
+      if (JSON.stringify(state) !== this.#last) this.onChange(state)
+      this.#last = JSON.stringify(state)
+    })
   }
 
   close(): void {
     this.#closing.abort()
+    this.#events?.abort.abort()
+    this.#stopWatching?.()
     clearTimeout(this.#timer)
+  }
+
+  /** Takes the first engine that answers. */
+  async #look(): Promise<DockerState> {
+    const { list, files, fault: unusable } = findEndpoints(this.host)
+    this.#watch([...files, ...list.flatMap((where) => socketFileOf(where) ?? [])])
+    let fault = unusable
+    let shouldRetry = false
+    for (const where of list) {
+      try {
+        if (await this.#isAsleep(where)) continue
+        const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS)
+        const response = await this.#get(where, '/containers/json', signal)
+        const containers = z.array(containerSchema).parse(await json(response))
+        // By the engine's own clock, which in a virtual machine may be far from ours.
+        this.#listen(where, (Date.parse(response.headers.date ?? '') || Date.now()) - 1000)
+        return { containers: containers.filter((own) => own.isRunning), fault: null }
+      } catch (error) {
+        const code = codeOf(error) ?? ''
+        if (!NOT_RUNNING.has(code)) fault ??= explain(error)
+        const isLasting = NOT_RUNNING.has(code) || code === 'EACCES'
+        // A socket's file is there a moment before its server listens.
+        const mayBeStarting = code !== 'ENOENT' && this.#retries < 2
+        shouldRetry ||= !socketFileOf(where) || !isLasting || mayBeStarting
+      }
+    }
+    if (shouldRetry) this.#retry()
+    return { containers: null, fault }
+  }
+
+  /** Whether connecting would start a service that is stopped. */
+  async #isAsleep(where: RequestOptions): Promise<boolean> {
+    const socket = socketFileOf(where)
+    const service = socket && (await serviceBehind(thisMachine(), socket))
+    if (!service) return false
+    // It may have started before it was watched.
+    if (this.#watch([service.sign])) return this.#isAsleep(where)
+    // Podman's containers run without its service, which exits when idle. So that is started, but
+    // only once: our connection keeps it up, and if it stops after that, someone has stopped it.
+    const id = `${socket} ${statSync(socket).ctimeMs}`
+    const mayWake = service.unit === 'podman.service' && !this.#woken.has(id)
+    if (mayWake) this.#woken.add(id)
+    return !service.isRunning && !mayWake
+  }
+
+  /** Returns whether any of them is new. */
+  #watch(paths: string[]): boolean {
+    if (this.#closing.signal.aborted || paths.every((path) => this.#signs.has(path))) return false
+    paths.forEach((path) => this.#signs.add(path))
+    const stopOld = this.#stopWatching
+    this.#stopWatching = watchPaths([...this.#signs], SETTLE_MS, () => this.#onNews(0))
+    stopOld?.()
+    return true
+  }
+
+  #onNews(delay: number): void {
+    this.#retries = 0
+    this.#refreshIn(delay)
+  }
+
+  #retry(): void {
+    this.#refreshIn(RETRY_MS[Math.min(this.#retries++, RETRY_MS.length - 1)] as number)
   }
 
   #refreshIn(delay: number): void {
@@ -126,16 +187,20 @@ export class DockerWatcher {
   }
 
   /** Not waited for, because Podman sends no head until it has an event. */
-  #listen(where: RequestOptions): void {
-    if (this.#isListening) return
-    this.#isListening = true
+  #listen(where: RequestOptions, since: number): void {
+    const endpoint = JSON.stringify(where)
+    if (this.#events?.endpoint === endpoint || this.#closing.signal.aborted) return
+    this.#events?.abort.abort()
+    const own = (this.#events = { endpoint, abort: new AbortController() })
     const ended = (): void => {
-      this.#isListening = false
-      this.#refreshIn(RECONNECT_MS)
+      if (this.#events !== own) return
+      this.#events = undefined
+      this.#retry()
     }
-    const filters = encodeURIComponent('{"type":["container","network"]}')
-    this.#get(where, `/events?filters=${filters}`, this.#closing.signal).then((events) => {
-      events.on('data', () => this.#refreshIn(SETTLE_MS)).once('close', ended)
+    // `since` brings what happened while the containers were being listed.
+    const query = new URLSearchParams({ filters: EVENTS, since: String(Math.floor(since / 1000)) })
+    this.#get(where, `/events?${query}`, own.abort.signal).then((events) => {
+      events.on('data', () => this.#onNews(SETTLE_MS)).once('close', ended)
     }, ended)
   }
 
@@ -151,42 +216,13 @@ export class DockerWatcher {
         .end()
     })
   }
-
-  #locate(): RequestOptions | null {
-    const { host } = this
-    if (host === undefined) {
-      const socketPath = usualSockets().find((path) => path.startsWith('\\\\') || existsSync(path))
-      return socketPath ? { socketPath } : null
-    }
-    const [, scheme, rest = ''] = /^(\w+):\/\/(.*)$/.exec(host) ?? []
-    if (scheme === 'unix') return { socketPath: rest }
-    if (scheme === 'npipe') return { socketPath: rest.replaceAll('/', '\\') }
-    if ((scheme !== 'tcp' && scheme !== 'http') || !URL.canParse(`http://${rest}`)) {
-      throw new PorticoError(
-        `${host} is not an address that Portico can use. Give a unix://, npipe:// or tcp:// one.`,
-      )
-    }
-    const { hostname, port } = new URL(`http://${rest}`)
-    return { host: hostname.replace(/^\[|\]$/g, ''), port: port || 2375 }
-  }
 }
 
-function usualSockets(): string[] {
-  if (process.platform === 'win32') return ['\\\\.\\pipe\\docker_engine']
-  const runtime = process.env.XDG_RUNTIME_DIR
-  return [
-    '/var/run/docker.sock',
-    ...['.docker/run', '.docker/desktop', '.orbstack/run', '.colima/default'].map((folder) =>
-      join(homedir(), folder, 'docker.sock'),
-    ),
-    ...(runtime ? [join(runtime, 'docker.sock'), join(runtime, 'podman/podman.sock')] : []),
-    ...(process.getuid?.() === 0 ? ['/run/podman/podman.sock'] : []),
-  ]
-}
+const RESTART = 'Restart that engine, or turn Docker off in Settings.'
 
 function explain(error: unknown): string {
-  if (error instanceof PorticoError) return error.message
+  if (error instanceof PorticoError) return `${error.message} ${RESTART}`
   if (codeOf(error) === 'EACCES')
-    return 'Permission to use its socket was denied. Add yourself to the docker group, or turn Docker off in Settings.'
-  return `Its containers could not be listed (${error instanceof z.ZodError ? 'the answer is not the Engine API' : messageOf(error)}).`
+    return 'Permission to use its socket was denied. Add yourself to the docker group, log in again and restart Portico, or turn Docker off in Settings.'
+  return `Its containers could not be listed (${error instanceof z.ZodError ? 'the answer is not the Engine API' : messageOf(error)}). ${RESTART}`
 }
