@@ -2,7 +2,7 @@ import type { Fix, HelperState } from './state.ts'
 
 export interface SetupNeeds {
   /** A root that no site uses any more is not needed, and setup stops trusting it. */
-  roots: { id: string; pem: string; isNeeded: boolean }[]
+  roots: { id: string; pem: string; path: string; isNeeded: boolean }[]
   /** Roots that have expired or been replaced, in PEM. */
   oldRoots: string[]
   helper: HelperState

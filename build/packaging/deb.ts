@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process'
 import { chmod, cp, mkdir, mkdtemp, rm, symlink, writeFile } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 import { promisify } from 'node:util'
+import { LAUNCHER, launcherScript } from '../../electron/setup/polkit.ts'
 import manifest from '../../package.json' with { type: 'json' }
 import { ROOT } from '../project.ts'
 import { PACKAGING } from './config.ts'
@@ -32,6 +33,11 @@ const FILES = {
   'usr/share/applications/portico.desktop': join(PACKAGING, 'deb', 'portico.desktop'),
   'usr/share/icons/hicolor/scalable/apps/portico.svg': join(ROOT, 'build', 'icons', 'app.svg'),
   'usr/share/pixmaps/portico.png': join(ROOT, 'build', 'icons', 'app.png'),
+  'usr/share/polkit-1/actions/dev.portico.setup.policy': join(
+    PACKAGING,
+    'deb',
+    'dev.portico.setup.policy',
+  ),
   'usr/share/doc/portico/copyright': join(ROOT, 'LICENSE'),
 }
 
@@ -48,6 +54,8 @@ export async function buildDeb(app: string, options: DebOptions): Promise<string
   try {
     await cp(app, join(tree, 'opt/Portico'), { recursive: true })
     for (const [path, source] of Object.entries(FILES)) await cp(source, join(tree, path))
+    const installer = ['/opt/Portico/portico-app', '/opt/Portico/resources/app/dist/helper.cjs']
+    await writeFile(join(tree, 'opt/Portico', LAUNCHER), launcherScript(installer), { mode: 0o755 })
     await mkdir(join(tree, 'usr/bin'))
     await symlink('/opt/Portico/resources/bin/portico', join(tree, 'usr/bin/portico'))
     const kilobytes = parseInt((await run('du', ['-sk', tree])).stdout)

@@ -3,13 +3,15 @@ import type { ControlClient } from '../engine/control/client.ts'
 import { elevateWithSudo } from '../setup/elevate.ts'
 import type { SetupContext } from '../setup/operations.ts'
 import { thisMachine } from '../system/machine.ts'
+import { askSecret } from './ask-secret.ts'
 import { printError } from './output.ts'
 
 export * from '../setup/operations.ts'
 export { planSetup } from '../setup/plan.ts'
 
 export function setupContext(engine: ControlClient): SetupContext {
-  return { call: engine.call, machine: thisMachine(), elevate: elevateWithSudo }
+  const machine = { ...thisMachine(), askSecret: process.stdin.isTTY ? askSecret : undefined }
+  return { call: engine.call, machine, elevate: elevateWithSudo }
 }
 
 export function failIfIncomplete(failures: string[], command: string): void {

@@ -1,17 +1,17 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { existsSync } from 'node:fs'
 import { mkdtemp, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { codeOf, PorticoError } from '../../shared/errors.ts'
-import { assetPath } from '../assets.ts'
+import { HELPER_SCRIPT } from '../engine/host/helper-link.ts'
 import { hashRequest, RESULT_MARK, type InstallRequest } from '../helper/request.ts'
 import { powershellCommand, thisMachine, type Machine } from '../system/machine.ts'
 import { powershellQuote, shQuote } from '../system/quoting.ts'
 import { appImagePath, copyOutOfAppImage } from './appimage.ts'
-
-export const HELPER_SCRIPT: string = assetPath('helper.cjs')
+import { CANCELLED, elevateWithPolkit, NO_DIALOG, PKEXEC } from './polkit.ts'
 
 /** Runs a program as an administrator, Electron as Node, and resolves with what it printed. */
 export type Elevator = (argv: string[]) => Promise<string>
@@ -53,6 +53,8 @@ export const elevateWithSudo: Elevator = async (argv) => {
 /** The system's own password dialog. */
 export const elevateWithDialog: Elevator = async (argv) => {
   if (process.getuid?.() === 0) return elevateWithSudo(argv)
+  if (process.platform === 'linux' && existsSync(PKEXEC))
+    return elevateWithPolkit(thisMachine(), argv)
   const { default: sudoPrompt } = await import('@vscode/sudo-prompt')
   return new Promise((resolve, reject) => {
     sudoPrompt.exec(
@@ -82,9 +84,7 @@ export function promptCommand(machine: Machine, argv: string[]): string {
 }
 
 function explainPrompt(message: string, stderr: string): string {
-  if (/polkit|pkexec/.test(message) && !message.startsWith('Command failed')) {
-    return 'This desktop has no password dialog (polkit). Run "portico setup" in a terminal instead.'
-  }
-  if (message.includes('did not grant permission')) return 'The password prompt was cancelled.'
+  if (/polkit|pkexec/.test(message) && !message.startsWith('Command failed')) return NO_DIALOG
+  if (message.includes('did not grant permission')) return CANCELLED
   return `The installer failed: ${stderr.trim() || message}`
 }

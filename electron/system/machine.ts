@@ -12,6 +12,8 @@ export interface Machine {
   home: string
   env: NodeJS.ProcessEnv
   run: Runner
+  /** Set where there is a person to type a password. They may answer with nothing. */
+  askSecret?(question: string): Promise<string>
 }
 
 export function thisMachine(): Machine {

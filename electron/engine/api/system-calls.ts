@@ -15,7 +15,9 @@ export function setupNeeds(engine: Engine): SetupNeeds {
     roots: roots.all.flatMap((root) => {
       if (!root.issuer || root.condition(now) === 'expired') return []
       const isNeeded = root.id === MAIN_ROOT || inUse.has(root)
-      return [{ id: root.id, pem: root.issuer.certificate.toString(), isNeeded }]
+      return [
+        { id: root.id, pem: root.issuer.certificate.toString(), path: root.certPath, isNeeded },
+      ]
     }),
     oldRoots: roots.retiredPems(now),
     helper: engine.helper.state,

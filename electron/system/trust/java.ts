@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { isWritable } from '../files.ts'
 import { must, type Machine } from '../machine.ts'
-import { entryName, thumbprintsIn, withPemFile, type TrustStore } from './store.ts'
+import { entryName, porticoRootsIn, withPemFile, type TrustStore } from './store.ts'
 
 /** The password that every JDK ships with. */
 const PASSWORD = 'changeit'
@@ -25,6 +25,16 @@ export function javaStore(machine: Machine, javaHome: string | undefined): Trust
       '-storepass',
       PASSWORD,
     ])
+  /** By certificate, since a Linux copies the system's roots in under aliases of its own. */
+  const entries = async (): Promise<{ alias: string; thumbprint: string }[]> =>
+    (await keytool('-J-Duser.language=en', '-list', '-rfc'))
+      .split(/^Alias name: /m)
+      .flatMap((entry) =>
+        porticoRootsIn(entry).map((thumbprint) => ({
+          alias: entry.split(/\r?\n/)[0] as string,
+          thumbprint,
+        })),
+      )
 
   return {
     id: 'java',
@@ -33,12 +43,14 @@ export function javaStore(machine: Machine, javaHome: string | undefined): Trust
     // On Windows, Node's check of access does not look at the ACL.
     needsAdmin:
       machine.platform === 'win32' ? !keystore.startsWith(machine.home) : !isWritable(keystore),
-    check: async () => thumbprintsIn(await keytool('-list')),
+    check: async () => [...new Set((await entries()).map(({ thumbprint }) => thumbprint))],
     install: ({ pem, thumbprint }) =>
       withPemFile(pem, (path) =>
         keytool('-importcert', '-noprompt', '-file', path, '-alias', entryName(thumbprint)),
       ),
-    uninstall: async (thumbprint) =>
-      void (await keytool('-delete', '-alias', entryName(thumbprint))),
+    async uninstall(thumbprint) {
+      for (const entry of await entries())
+        if (entry.thumbprint === thumbprint) await keytool('-delete', '-alias', entry.alias)
+    },
   }
 }

@@ -1,5 +1,11 @@
 import { must, type Machine } from '../machine.ts'
-import { trustedRoot, withPemFile, type TrustedRoot, type TrustStore } from './store.ts'
+import {
+  certificatesIn,
+  trustedRoot,
+  withPemFile,
+  type TrustedRoot,
+  type TrustStore,
+} from './store.ts'
 
 const SECURITY = '/usr/bin/security'
 
@@ -19,9 +25,7 @@ export function keychainStore(machine: Machine): TrustStore {
   const stored = async (): Promise<TrustedRoot[]> => {
     const args = ['find-certificate', '-a', '-p', '-c', 'Portico root', await keychain()]
     const { stdout } = await machine.run({ file: SECURITY, args })
-    return (stdout.match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g) ?? []).map(
-      trustedRoot,
-    )
+    return certificatesIn(stdout).map(trustedRoot)
   }
 
   return {

@@ -3,10 +3,14 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 
+export const ORGANISATION = 'Portico development CA'
+
 export interface TrustedRoot {
   pem: string
   /** SHA-1 of the certificate in lower-case hex, which is how every store can name one. */
   thumbprint: string
+  /** Its file, for a person who has to import it by hand. */
+  path?: string
 }
 
 export interface TrustStore {
@@ -42,6 +46,18 @@ export function thumbprintsIn(listing: string): string[] {
       [...listing.matchAll(/^portico-([\da-f]{40})\b/gm)].map((match) => match[1] as string),
     ),
   ]
+}
+
+/** The thumbprints of Portico's roots among the certificates in a text, whatever they are filed as. */
+export function porticoRootsIn(text: string): string[] {
+  // The organisation is plain text in a certificate, so the others need not be parsed.
+  return certificatesIn(text)
+    .filter((pem) => Buffer.from(pem.split('-----')[2] ?? '', 'base64').includes(ORGANISATION))
+    .map((pem) => trustedRoot(pem).thumbprint)
+}
+
+export function certificatesIn(text: string): string[] {
+  return text.match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g) ?? []
 }
 
 /** Roots that are in neither list, such as another state folder's, are left alone. */

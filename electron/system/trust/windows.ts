@@ -1,8 +1,8 @@
 import { must, powershell, windowsTool, type Machine } from '../machine.ts'
-import { withPemFile, type TrustStore } from './store.ts'
+import { ORGANISATION, withPemFile, type TrustStore } from './store.ts'
 
 /** Through PowerShell, because certutil's listing is translated. */
-const LIST = `Get-ChildItem Cert:\\LocalMachine\\Root | Where-Object Subject -like '*O=Portico development CA*' | ForEach-Object Thumbprint`
+const LIST = `Get-ChildItem Cert:\\LocalMachine\\Root | Where-Object Subject -like '*O=${ORGANISATION}*' | ForEach-Object Thumbprint`
 
 /** The machine's store: the user's own would show a second dialog. */
 export function windowsStore(machine: Machine): TrustStore {
