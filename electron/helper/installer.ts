@@ -7,7 +7,7 @@ import { messageOf, PorticoError } from '../../shared/errors.ts'
 import { firstNotRootOnly, ifPresent, putFile, readIfPresent } from '../system/files.ts'
 import { flushResolverCache, syncHostsFile, systemHostsPath } from '../system/hosts/hosts-file.ts'
 import type { Machine } from '../system/machine.ts'
-import { systemResolver } from '../system/resolvers/resolvers.ts'
+import { leaveResolvers } from '../system/resolvers/resolvers.ts'
 import { serviceManager } from '../system/services/managers.ts'
 import { javaStore, keytoolPath } from '../system/trust/java.ts'
 import { syncStore, type TrustStore } from '../system/trust/store.ts'
@@ -63,7 +63,7 @@ export async function applyRequest(
   if (helper === 'remove') {
     await step('Helper', () => stopHelper(machine, layout))
     await step('Hosts file', () => syncHostsFile(systemHostsPath(machine), [], layout.folder))
-    await step('DNS', async () => systemResolver(machine)?.route([]))
+    await step('DNS', () => leaveResolvers(machine))
     await flushResolverCache(machine)
   } else if (helper !== 'keep') {
     await step('Helper', () => installHelper(machine, layout, script, helper, record, save))

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import { join } from 'node:path'
 import { readIfPresent } from '../system/files.ts'
 import type { Machine } from '../system/machine.ts'
@@ -47,6 +48,12 @@ export function layoutOf({ platform, root, env }: Machine): Layout {
         : join(run, 'helper.sock'),
     pidFile: join(run, 'helper.pid'),
   }
+}
+
+/** A hash of the script alone, so that a change elsewhere in Portico costs no password. */
+export function helperBuild(script: string): string | null {
+  const text = readIfPresent(script)
+  return text === undefined ? null : createHash('sha256').update(text).digest('hex').slice(0, 12)
 }
 
 export function readRecord(layout: Layout): InstallRecord {

@@ -17,9 +17,13 @@ export interface Greeting {
 
 /** All that the helper can be asked. No call takes a path or a command. */
 export interface HelperCalls {
-  about: { input: object; output: { protocol: number; version: string; allowed: string[] } }
+  /** Release 0.1.0 gives no `build`. */
+  about: {
+    input: object
+    output: { protocol: number; version: string; build?: string | null; allowed: string[] }
+  }
   setHosts: { input: { names: string[] }; output: null }
-  /** Sends look-ups under these domains to the engine, where the system has a way to. */
+  /** Sends look-ups under these domains to the engine, until this connection closes. */
   setDomains: { input: { domains: string[] }; output: null }
   /** Holds a port until `unlisten`, or until this connection closes. */
   listen: {
@@ -33,6 +37,8 @@ export interface HelperCalls {
 export type HelperNews =
   | { handle: number; connection: number; remoteAddress: string; localAddress: string }
   | { handle: number; datagram: number; data: string }
+  /** What `setDomains` would answer has changed, since the system has. */
+  | { domainFault: string | null }
 
 export function hashToken(token: string): string {
   return createHash('sha256').update(token).digest('hex')

@@ -6,7 +6,7 @@ import { dirname } from 'node:path'
 import { PorticoError } from '../../shared/errors.ts'
 import { parseObject } from '../system/json-lines.ts'
 import type { Machine } from '../system/machine.ts'
-import { layoutOf, readRecord, type HelperOwner } from './layout.ts'
+import { helperBuild, layoutOf, readRecord, type HelperOwner } from './layout.ts'
 import { NameService } from './name-service.ts'
 import { hashToken, type Greeting } from './protocol.ts'
 import { Relays } from './relays.ts'
@@ -20,15 +20,19 @@ export async function serve(machine: Machine): Promise<void> {
   const layout = layoutOf(machine)
   const { owner } = readRecord(layout)
   if (!owner) throw new PorticoError('The helper is not set up. Run "portico setup".')
+  const build = helperBuild(layout.script)
   const names = new NameService(machine, layout.folder)
   const relays = new Relays()
+  // Nothing stays routed while no helper looks after it, whether the last one was stopped or killed.
+  void names.releaseDomains()
+  process.once('SIGTERM', () => void names.releaseDomains().then(() => process.exit(0)))
 
   const server = createServer({ allowHalfOpen: true }, (socket) => {
     socket.on('error', () => socket.destroy())
     readGreeting(socket, (greeting) => {
       if (!isOwner(greeting, owner)) socket.destroy()
       else if (greeting.attach !== undefined) relays.attach(greeting.attach, socket)
-      else runSession(socket, owner, names, relays)
+      else runSession(socket, owner, build, names, relays)
     })
   })
 

@@ -23,15 +23,17 @@ const MAX_DATAGRAM_BYTES = 4096
 type Input = Record<string, unknown>
 type Calls = { [Name in keyof HelperCalls]: (input: Input) => Promise<HelperCalls[Name]['output']> }
 
-/** Serves one engine. Every input is checked here, and the ports are let go when it leaves. */
+/** Serves one engine. Every input is checked here, and its ports and domains go when it leaves. */
 export function runSession(
   socket: Socket,
   owner: HelperOwner,
+  build: string | null,
   names: NameService,
   relays: Relays,
 ): void {
   const held = new Map<unknown, Binding>()
   const tell = (news: HelperNews): void => sendMessage(socket, news)
+  const onFault = (domainFault: string | null): void => tell({ domainFault })
 
   const open = (handle: number, protocol: unknown, host: string, port: number): Promise<Binding> =>
     protocol === 'tcp'
@@ -47,9 +49,9 @@ export function runSession(
         })
 
   const calls: Calls = {
-    about: async () => ({ protocol: PROTOCOL, version: VERSION, allowed: owner.allowed }),
+    about: async () => ({ protocol: PROTOCOL, version: VERSION, build, allowed: owner.allowed }),
     setHosts: (input) => names.setHosts(checkNames(input.names, MAX_NAMES, owner)),
-    setDomains: (input) => names.setDomains(checkNames(input.domains, MAX_DOMAINS, owner)),
+    setDomains: (input) => names.setDomains(checkNames(input.domains, MAX_DOMAINS, owner), onFault),
 
     async listen({ handle, protocol, host, port }): Promise<BindFailure | null> {
       const ports = protocol === 'tcp' || protocol === 'udp' ? PORTS[protocol] : []
@@ -93,7 +95,10 @@ export function runSession(
   }
   const end = (): void => void socket.destroy()
   readMessages(socket, MAX_MESSAGE_LENGTH, (message) => void receive(message as Input), end)
-  socket.once('end', end).once('close', () => held.forEach((binding) => binding.close()))
+  socket.once('end', end).once('close', () => {
+    held.forEach((binding) => binding.close())
+    void names.releaseDomains(onFault)
+  })
   socket.resume()
 }
 

@@ -1,12 +1,13 @@
 import type { EngineApi } from '../../shared/api.ts'
 import type { Caller } from '../../shared/calls.ts'
 import { describeFailure } from '../../shared/failures.ts'
-import type { Check, SetupNeeds, StoreView } from '../../shared/setup.ts'
-import type { EngineState, Fix, SiteView } from '../../shared/state.ts'
+import type { Check, StoreView } from '../../shared/setup.ts'
+import type { EngineState, Fix, Problem, SiteView } from '../../shared/state.ts'
 import type { Machine } from '../system/machine.ts'
-import { checkDns, checkNames, checkPorts } from './network-checks.ts'
-import { inspectStores, isHelperCurrent, wantedTrust } from './plan.ts'
-import { failed, passed, RUN_SETUP, SETUP, warned } from './verdicts.ts'
+import { checkDns, checkNames, checkPorts, checkResolver } from './network-checks.ts'
+import { hasUsableRoot, inspectStores, isHelperCurrent, wantedTrust } from './plan.ts'
+import { checkProxy } from './proxy-check.ts'
+import { failed, fromProblem, passed, RUN_SETUP, SETUP, warned } from './verdicts.ts'
 
 /** Looks at everything between a browser and a dev server. It changes nothing. */
 export async function runDoctor(
@@ -21,23 +22,37 @@ export async function runDoctor(
         'Run "portico start", or open the app, then check again.',
       ),
     ]
-  await call('sites.checkHealth')
+  // An earlier engine has no sites.verify, and then gives no cause for a name that fails.
+  await Promise.all([call('sites.checkHealth'), call('sites.verify', {}).catch(() => {})])
   const [state, needs] = await Promise.all([call('engine.state'), call('system.needs')])
-  const [ports, names, dns, stores] = await Promise.all([
+  const hasRoot = hasUsableRoot(state)
+  const [ports, names, dns, resolver, stores] = await Promise.all([
     checkPorts(state, needs),
     checkNames(state),
     checkDns(state),
-    inspectStores(machine, wantedTrust(needs)),
+    checkResolver(machine),
+    // Whether a root is trusted means nothing while it can't be used.
+    hasRoot ? inspectStores(machine, wantedTrust(needs)) : [],
   ])
-  return [
+  const checks = [
     ...checkEngine(state),
     ...ports,
-    checkHelper(needs, machine),
+    checkHelper(state, machine),
     ...dns,
+    ...resolver,
+    ...checkProxy(state.sites, machine),
+    ...checkDocker(state),
     ...stores.map(({ view }) => checkStore(view)),
     ...names,
     ...state.sites.filter((site) => site.enabled && site.source !== 'demo').map(checkUpstream),
   ]
+  return hasRoot ? checks : checks.map(afterNewRoot)
+}
+
+/** Setup refuses to run without a root. */
+function afterNewRoot(check: Check): Check {
+  if (check.action?.kind !== 'setup') return check
+  return { ...check, fix: `Replace the root first. ${check.fix}`, action: undefined }
 }
 
 function checkEngine({ pid, version, paused, problems }: EngineState): Check[] {
@@ -48,32 +63,36 @@ function checkEngine({ pid, version, paused, problems }: EngineState): Check[] {
         'Choose Resume in the window or the tray.',
       )
     : passed('Engine', `Version ${version} is running (pid ${pid}).`)
-  const others = problems.filter(({ title }) => !title.startsWith('The helper'))
-  return [
-    engine,
-    ...others.map(({ severity, title, message, fix }) => {
-      const [, cause = message, next = 'Restart Portico.'] =
-        /^(.+?[.!]) (?=[A-Z])(.+)$/s.exec(message) ?? []
-      return (severity === 'error' ? failed : warned)(title, cause, next, fix)
-    }),
-  ]
+  const others = problems.filter((problem) => !isAboutHelper(problem))
+  return [engine, ...others.map((problem) => fromProblem(problem.title, problem))]
 }
 
-function checkHelper({ helper }: SetupNeeds, machine: Machine): Check {
-  if (helper === 'absent')
-    return warned(
-      'Helper',
-      'It is not installed, so names are not added to the hosts file.',
-      RUN_SETUP,
-      SETUP,
-    )
+function isAboutHelper({ title }: Problem): boolean {
+  return title.startsWith('The helper')
+}
+
+function checkHelper({ helper, problems }: EngineState, machine: Machine): Check {
+  if (helper === 'absent') {
+    const detail = 'It is not installed, so names are not added to the hosts file.'
+    return warned('Helper', detail, RUN_SETUP, SETUP)
+  }
   if (helper === 'down')
     return failed('Helper', 'It is installed, but not running.', RUN_SETUP, SETUP)
   if (helper === 'outdated')
     return failed('Helper', 'It is from another version of Portico.', RUN_SETUP, SETUP)
+  const mismatch = problems.find(isAboutHelper)
+  if (mismatch) return fromProblem('Helper', mismatch)
   if (!isHelperCurrent(machine))
     return warned('Helper', 'It works, but this Portico has a newer one.', RUN_SETUP, SETUP)
   return passed('Helper', 'It is running and up to date.')
+}
+
+/** An engine that is not running is no fault, and has no line. */
+function checkDocker({ sources }: EngineState): Check[] {
+  const docker = sources.find(({ source }) => source === 'docker')
+  if (!docker) return []
+  if (docker.isReachable !== false) return [passed('Docker', 'Its containers are being followed.')]
+  return docker.faults.map((message) => fromProblem('Docker', { severity: 'warning', message }))
 }
 
 function checkStore({ id, label, detail, state, fault }: StoreView): Check {

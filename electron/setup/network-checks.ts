@@ -4,15 +4,26 @@ import { request as httpsRequest } from 'node:https'
 import { codeOf, messageOf } from '../../shared/errors.ts'
 import { isAddress, isUnder } from '../../shared/names.ts'
 import type { Check, SetupNeeds } from '../../shared/setup.ts'
-import { isPlainName } from '../../shared/site-names.ts'
-import type { EngineState, SiteView } from '../../shared/state.ts'
-import { leadsHere, systemAddresses } from '../engine/host/name-publisher.ts'
+import { ruleOf } from '../../shared/site-names.ts'
+import type { EngineState, Fix, SiteView } from '../../shared/state.ts'
+import {
+  HOSTS_FAULT,
+  IN_THE_WAY,
+  leadsHere,
+  systemAddresses,
+  WILDCARD_FAULT,
+} from '../engine/host/name-publisher.ts'
 import { PROBE_HEADER } from '../engine/pages/error-page.ts'
 import { describePortOwner } from '../system/listening-ports.ts'
-import { failed, passed, RUN_SETUP, SETUP, warned } from './verdicts.ts'
+import type { Machine } from '../system/machine.ts'
+import { systemResolver } from '../system/resolvers/resolvers.ts'
+import { hasUsableRoot } from './plan.ts'
+import { failed, fromProblem, passed, RUN_SETUP, SETUP, warned } from './verdicts.ts'
 
 const TIMEOUT_MS = 3000
 const MAX_SITES_CHECKED = 200
+
+const ONLY_BROWSERS = "Chrome, Firefox and curl resolve it, but the system's resolver does not."
 
 /** Makes a real request to each port, to see that it is this engine that answers. */
 export function checkPorts(state: EngineState, needs: SetupNeeds): Promise<Check[]> {
@@ -24,6 +35,9 @@ export function checkPorts(state: EngineState, needs: SetupNeeds): Promise<Check
     const name = `${scheme} port`
     if (port === null)
       return warned(name, 'It is off.', 'Choose a port in Settings.', { kind: 'choose-ports' })
+    // With no root there is no handshake, and the root's own check says why.
+    if (scheme === 'HTTPS' && !hasUsableRoot(state))
+      return passed(name, `Portico listens on ${port}.`)
     const host =
       state.listen === null || /^(0\.0\.0\.0|\*)$/.test(state.listen) ? '127.0.0.1' : state.listen
     const fault = await probe(
@@ -78,6 +92,19 @@ export async function checkDns({ dnsPort }: EngineState): Promise<Check[]> {
   ]
 }
 
+/** Whether the program that every look-up on this computer goes through is alive. */
+export async function checkResolver(machine: Machine): Promise<Check[]> {
+  const resolver = systemResolver(machine)
+  if (!resolver?.outage) return []
+  const message = await resolver.outage()
+  const name = 'System resolver'
+  return [
+    message === null
+      ? passed(name, `${resolver.label} is running.`)
+      : fromProblem(name, { severity: 'error', message }),
+  ]
+}
+
 /** Through the system's resolver, which is what curl and server-side code use. */
 export async function checkNames(state: EngineState): Promise<Check[]> {
   if (state.hostsFile !== null) {
@@ -97,44 +124,57 @@ export async function checkNames(state: EngineState): Promise<Check[]> {
 
 async function checkSiteNames(site: SiteView, state: EngineState): Promise<Check[]> {
   const checks: Check[] = []
-  for (const name of [site.name, ...site.aliases].filter(
-    (own) => isPlainName(own) && !isAddress(own),
-  )) {
-    const addresses = await systemAddresses(name)
-    if (!leadsHere(addresses)) checks.push(unresolved(name, addresses, state))
-    else if (site.subdomains && !leadsHere(await systemAddresses(`portico-doctor.${name}`))) {
-      checks.push(unresolvedSubdomains(name, state))
+  for (const name of [site.name, ...site.aliases].filter((own) => !isAddress(own))) {
+    const rule = ruleOf(name)
+    if (rule.kind !== 'exact' && rule.kind !== 'suffix') continue
+    const wildcard = rule.kind === 'suffix' ? rule.domain : site.subdomains ? name : null
+    const addresses = rule.kind === 'exact' ? await systemAddresses(name) : null
+    if (addresses && !leadsHere(addresses)) checks.push(unresolved(name, addresses, site, state))
+    else if (wildcard && !leadsHere(await systemAddresses(`portico-doctor.${wildcard}`))) {
+      checks.push(unresolvedSubdomains(name, wildcard, site, state))
     } else checks.push(passed(`Name ${name}`, 'It leads to this computer.'))
   }
   return checks
 }
 
-function unresolved(name: string, addresses: string[], { helper }: EngineState): Check {
-  if (isUnder(name, 'localhost')) {
-    return warned(
-      `Name ${name}`,
-      "Chrome, Firefox and curl resolve it, but the system's resolver does not.",
-      RUN_SETUP,
-      SETUP,
-    )
-  }
+function unresolved(
+  name: string,
+  addresses: string[],
+  { nameFault }: SiteView,
+  state: EngineState,
+): Check {
+  const known = nameFault && fromProblem(name, { severity: 'error', ...nameFault })
+  const [fix, action] = known?.fix ? [known.fix, known.action] : nextStep(state, HOSTS_FAULT)
+  if (isUnder(name, 'localhost')) return warned(`Name ${name}`, ONLY_BROWSERS, fix, action)
   const detail =
     addresses.length > 0
       ? `It leads to ${addresses[0]}, not to this computer.`
       : 'It does not resolve.'
-  const fix =
-    helper === 'ready'
-      ? `${RUN_SETUP} If that changes nothing, look for another line with this name in the hosts file.`
-      : RUN_SETUP
-  return failed(`Name ${name}`, detail, fix, SETUP)
+  return failed(`Name ${name}`, detail, fix, action)
 }
 
-function unresolvedSubdomains(name: string, { helper }: EngineState): Check {
-  const detail = "It resolves, but the system's resolver does not know its subdomains."
-  if (helper !== 'ready') return warned(`Name ${name}`, detail, RUN_SETUP, SETUP)
-  const need =
-    process.platform === 'linux'
-      ? " Wildcards need systemd-resolved or NetworkManager's dnsmasq."
-      : ''
-  return warned(`Name ${name}`, detail, `Add the subdomains that you use as aliases.${need}`)
+function unresolvedSubdomains(
+  name: string,
+  domain: string,
+  { nameFault }: SiteView,
+  state: EngineState,
+): Check {
+  const detail = `The system's resolver does not know the names under ${domain}.`
+  if (isUnder(domain, 'localhost')) {
+    const fix =
+      'Browsers and curl resolve them by themselves. For other programs, list the subdomains as aliases in place of the wildcard.'
+    return warned(`Name ${name}`, detail, fix)
+  }
+  const needsSetup = nameFault?.fix.kind === 'setup'
+  const [fix, action] = needsSetup ? [RUN_SETUP, SETUP] : nextStep(state, WILDCARD_FAULT)
+  return warned(`Name ${name}`, detail, fix, action)
+}
+
+/** `title` is that of the engine's problem which would be the cause. */
+function nextStep({ helper, problems }: EngineState, title: string): [fix: string, action: Fix] {
+  if (helper !== 'ready') return [RUN_SETUP, SETUP]
+  return [
+    problems.find((problem) => problem.title === title)?.message ?? IN_THE_WAY,
+    { kind: 'retry' },
+  ]
 }

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs'
 import { messageOf } from '../../shared/errors.ts'
 import type { PlannedChange, SetupNeeds, SetupPlan, StoreView } from '../../shared/setup.ts'
-import { MAIN_ROOT } from '../../shared/state.ts'
-import { layoutOf } from '../helper/layout.ts'
-import { readIfPresent } from '../system/files.ts'
+import { MAIN_ROOT, type EngineState } from '../../shared/state.ts'
+import { HELPER_SCRIPT } from '../engine/host/helper-link.ts'
+import { helperBuild, layoutOf } from '../helper/layout.ts'
 import { systemHostsPath } from '../system/hosts/hosts-file.ts'
 import type { Machine } from '../system/machine.ts'
 import { systemResolver } from '../system/resolvers/resolvers.ts'
@@ -16,7 +16,6 @@ import {
   type WantedTrust,
 } from '../system/trust/store.ts'
 import { trustStores } from '../system/trust/stores.ts'
-import { HELPER_SCRIPT } from './elevate.ts'
 
 export interface StoreReport {
   store: TrustStore
@@ -62,11 +61,17 @@ export function wantedTrust(
 ): WantedTrust {
   const chosen = roots.filter(({ isNeeded }) => which === 'all' || (which === 'needed' && isNeeded))
   return {
-    roots: chosen.map(({ pem }) => trustedRoot(pem)),
+    roots: chosen.map(({ pem, path }) => ({ ...trustedRoot(pem), path })),
     retired: [...roots.map(({ pem }) => pem), ...oldRoots].map(
       (pem) => trustedRoot(pem).thumbprint,
     ),
   }
+}
+
+export function hasUsableRoot({ roots }: EngineState): boolean {
+  return roots.some(
+    ({ id, condition }) => id === MAIN_ROOT && ['valid', 'expiring'].includes(condition),
+  )
 }
 
 export function neededDomains({ roots }: SetupNeeds): string[] {
@@ -77,7 +82,7 @@ export function neededDomains({ roots }: SetupNeeds): string[] {
 }
 
 export function isHelperCurrent(machine: Machine): boolean {
-  return readIfPresent(layoutOf(machine).script) === readIfPresent(HELPER_SCRIPT)
+  return helperBuild(layoutOf(machine).script) === helperBuild(HELPER_SCRIPT)
 }
 
 export function helperNeedsWork(machine: Machine, needs: SetupNeeds): boolean {

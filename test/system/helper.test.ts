@@ -75,15 +75,15 @@ describe.skipIf(!canSandbox)('the installed helper', { timeout: 120_000 }, () =>
     expect(await box.dev(upload)).toContain('Hello World')
   })
 
-  test("routes a site's subdomains through systemd-resolved when that is the resolver", async () => {
-    const conf = '/etc/systemd/resolved.conf.d/portico.conf'
+  test("answers for a site's subdomains, and leaves a systemd-resolved that is down alone", async () => {
     await box.root(`echo 'nameserver 127.0.0.53' > /etc/resolv.conf; rm -f /usr/bin/systemctl
-      printf '#!/bin/sh\\necho "$@" >> /tmp/systemctl.log\\n' > /usr/bin/systemctl; chmod +x /usr/bin/systemctl`)
-    await box.dev('portico add app.test 3000 --subdomains')
-    expect(await box.root(`cat ${conf}`)).toContain(
-      'DNS=127.0.0.1:7053\nDomains=~shop.test\nDomains=~app.test\n',
+      printf '#!/bin/sh\\necho "$@" >> /var/systemctl.log\\n' > /usr/bin/systemctl; chmod +x /usr/bin/systemctl`)
+    expect(
+      (await box.dev.try('portico add app.test 3000 --subdomains; portico status')).stderr,
+    ).toContain('systemd-resolved is not running')
+    await box.root(
+      'test ! -e /var/systemctl.log; test ! -e /etc/systemd/resolved.conf.d/portico.conf',
     )
-    expect(await box.root('cat /tmp/systemctl.log')).toContain('systemd-resolved')
     for (const transport of ['+notcp', '+tcp']) {
       expect(
         await box.dev(

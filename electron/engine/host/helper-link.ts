@@ -3,9 +3,11 @@ import { once } from 'node:events'
 import { rm } from 'node:fs/promises'
 import { connect, type Socket } from 'node:net'
 import { join } from 'node:path'
+import { describeBuild, type Build } from '../../../shared/builds.ts'
 import type { HelperState, Problem } from '../../../shared/state.ts'
+import { assetPath } from '../../assets.ts'
 import { writeAtomically } from '../../system/atomic-write.ts'
-import { layoutOf, readRecord, type Layout } from '../../helper/layout.ts'
+import { helperBuild, layoutOf, readRecord, type Layout } from '../../helper/layout.ts'
 import { hashToken, PORTS, PROTOCOL } from '../../helper/protocol.ts'
 import type { Greeting, HelperCalls, HelperNews } from '../../helper/protocol.ts'
 import { CallClient } from '../../system/call-client.ts'
@@ -13,7 +15,11 @@ import { readIfPresent } from '../../system/files.ts'
 import { sendMessage } from '../../system/json-lines.ts'
 import { thisMachine } from '../../system/machine.ts'
 import type { BindFailure, Binding } from '../../system/sockets.ts'
+import { VERSION } from '../../version.ts'
 import type { PortHolder, Service } from '../listeners/bind.ts'
+import { WildcardRoutes } from './wildcard-routes.ts'
+
+export const HELPER_SCRIPT: string = assetPath('helper.cjs')
 
 const RECONNECT_MS = 1000
 const ANSWER_TIMEOUT_MS = 30_000
@@ -26,9 +32,13 @@ export class HelperLink implements PortHolder {
   state: HelperState = 'absent'
   /** The real domains that the helper accepts. */
   allowed: string[] = []
+  readonly wildcards: WildcardRoutes
   readonly #layout: Layout = layoutOf(thisMachine())
   readonly #tokenPath: string
   readonly #held = new Map<number, { binding: Binding; service: Service }>()
+  /** Read at the start, since an upgrade replaces the file. */
+  readonly #ownBuild = helperBuild(HELPER_SCRIPT)
+  #mismatch: Problem | undefined
   #token: string | undefined
   #client: CallClient<HelperNews> | undefined
   #connecting: Promise<void> | undefined
@@ -41,10 +51,13 @@ export class HelperLink implements PortHolder {
     private readonly onChange: () => void,
   ) {
     this.#tokenPath = join(home, 'helper.token')
+    const send = (domains: string[]): Promise<null> => this.call('setDomains', { domains })
+    this.wildcards = new WildcardRoutes(thisMachine(), send, onChange)
   }
 
   get problems(): Problem[] {
-    if (this.state === 'absent' || this.state === 'ready') return []
+    if (this.state === 'absent') return []
+    if (this.state === 'ready') return this.#mismatch ? [this.#mismatch] : []
     const title = this.state === 'down' ? 'The helper is not running' : 'The helper needs an update'
     const message = 'Ports 80 and 443 and new names may not work without it. Run "portico setup".'
     return [{ severity: 'warning', title, message, fix: { kind: 'setup' } }]
@@ -102,11 +115,27 @@ export class HelperLink implements PortHolder {
   close(): void {
     this.#isClosed = true
     clearTimeout(this.#timer)
+    this.wildcards.close()
     this.#client?.close()
+  }
+
+  #compare(helper: Build): Problem | undefined {
+    if (helper.build === this.#ownBuild) return undefined
+    const own = describeBuild({ version: VERSION, build: this.#ownBuild })
+    const builds = `It is ${describeBuild(helper)}, and the engine came with ${own}.`
+    // After an upgrade and a setup, it is this engine that is behind.
+    const kind = helper.build === helperBuild(HELPER_SCRIPT) ? 'restart' : 'setup'
+    return {
+      severity: 'warning',
+      title: 'The helper is from another build',
+      message: `${builds} Run "portico ${kind}".`,
+      fix: { kind },
+    }
   }
 
   async #connect(): Promise<void> {
     clearTimeout(this.#timer)
+    this.wildcards.retry()
     if (this.#client || this.#isClosed) return
     this.#token = readIfPresent(this.#tokenPath)
     const isOurs =
@@ -119,7 +148,9 @@ export class HelperLink implements PortHolder {
       this.#client = client
       client.onNews = (news) => this.#receive(news)
       void client.closed.then(() => this.#onLost())
-      const { protocol, allowed } = await this.call('about', {})
+      const { protocol, allowed, version, build } = await this.call('about', {})
+      this.#mismatch = this.#compare({ version, build: build ?? null })
+      this.wildcards.isHelperOld = build === undefined
       this.allowed = allowed
       this.#setState(protocol === PROTOCOL ? 'ready' : 'outdated')
     } catch {
@@ -154,6 +185,7 @@ export class HelperLink implements PortHolder {
   }
 
   #receive(news: HelperNews): void {
+    if ('domainFault' in news) return this.wildcards.hear(news.domainFault)
     const service = this.#held.get(news.handle)?.service
     if ('connection' in news && service?.protocol === 'tcp') {
       service.onConnection(this.#dial(news.connection), news)

@@ -1,14 +1,19 @@
 import { lookup } from 'node:dns/promises'
-import { messageOf } from '../../../shared/errors.ts'
-import { isAddress, isDevName } from '../../../shared/names.ts'
+import { messageOf, PorticoError } from '../../../shared/errors.ts'
+import { DEV_SUFFIXES, isAddress, isDevName } from '../../../shared/names.ts'
 import type { NameFault, Problem } from '../../../shared/state.ts'
 import { isLoopbackHost } from '../../../shared/targets.ts'
 import { isPermittedName, MAX_DOMAINS, MAX_NAMES } from '../../helper/protocol.ts'
 import { syncHostsFile, systemHostsPath } from '../../system/hosts/hosts-file.ts'
 import { thisMachine } from '../../system/machine.ts'
+import { needResolver, WITHOUT_WILDCARDS } from '../../system/resolvers/resolver.ts'
 import type { StatePaths } from '../paths.ts'
 import { plainNamesOf, wildcardDomainsOf, type Site } from '../routing/site.ts'
 import type { HelperLink } from './helper-link.ts'
+
+export const HOSTS_FAULT = 'The hosts file is out of date'
+export const WILDCARD_FAULT = 'Subdomains may not resolve'
+export const IN_THE_WAY = 'A VPN or a DNS filter may be in the way. Have it leave this name alone.'
 
 /** Makes the sites' names resolve on this computer. */
 export class NamePublisher {
@@ -32,8 +37,8 @@ export class NamePublisher {
 
   get problems(): Problem[] {
     const faults = {
-      'The hosts file is out of date': this.#hostsFault,
-      'Subdomains may not resolve': this.#dnsFault,
+      [HOSTS_FAULT]: this.#hostsFault,
+      [WILDCARD_FAULT]: this.#dnsFault,
     }
     return Object.entries(faults).flatMap(([title, message]) =>
       message === null ? [] : [{ severity: 'warning', title, message, fix: { kind: 'retry' } }],
@@ -47,9 +52,7 @@ export class NamePublisher {
     const permitted = (list: string[]): string[] =>
       list.filter((name) => isPermittedName(name, helper.allowed))
     const names = publishedNames(sites)
-    const wildcards = permitted([
-      ...new Set(sites.filter((site) => site.enabled).flatMap(wildcardDomainsOf)),
-    ])
+    const wildcards = [...new Set(sites.filter((site) => site.enabled).flatMap(wildcardDomainsOf))]
     const isReady = helper.state === 'ready'
 
     this.#hostsFault = await faultOf(async () => {
@@ -58,8 +61,21 @@ export class NamePublisher {
         await helper.call('setHosts', { names: permitted(names).slice(0, MAX_NAMES) })
     })
     this.#dnsFault = await faultOf(async () => {
-      const domains = wildcards.slice(0, MAX_DOMAINS)
-      if (isReady && !hostsFile) await helper.call('setDomains', { domains })
+      if (!isReady || hostsFile) return
+      const domains = permitted(wildcards)
+      await helper.wildcards.route(domains.slice(0, MAX_DOMAINS))
+      const [extra] = needResolver(domains.slice(MAX_DOMAINS))
+      if (extra) {
+        throw new PorticoError(
+          `Only ${MAX_DOMAINS} wildcards are given to the system, and the one for ${extra} is past that. Remove some, or ${WITHOUT_WILDCARDS}`,
+        )
+      }
+      const whole = needResolver(wildcards).find((domain) => DEV_SUFFIXES.includes(domain))
+      if (whole) {
+        throw new PorticoError(
+          `Portico does not take over all of .${whole}, which other programs use too. Choose a domain under it, or ${WITHOUT_WILDCARDS}`,
+        )
+      }
     })
   }
 
@@ -82,9 +98,7 @@ export class NamePublisher {
       return needsSetup('Run "portico setup" to make it lead here.')
     if (this.usesSystem && !isPermittedName(host, this.helper.allowed))
       return needsSetup('A name under a real domain has to be allowed once. Run "portico setup".')
-    const message =
-      (isPlain ? this.#hostsFault : this.#dnsFault) ??
-      'A VPN or a DNS filter may be in the way. Run "portico doctor".'
+    const message = (isPlain ? this.#hostsFault : this.#dnsFault) ?? IN_THE_WAY
     return { message, fix: { kind: 'retry' } }
   }
 }

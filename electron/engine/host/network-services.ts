@@ -67,6 +67,7 @@ export class NetworkServices {
 
     const failures = await this.#bindings.sync(wanted)
     this.dnsPort = this.#bindings.has(`DNS udp 127.0.0.1 ${dnsPort}`) ? dnsPort : null
+    helper.wildcards.dnsPort = this.dnsPort
     this.sharedAt = interfaces.flatMap(({ ipv4, ipv6 }) => [...ipv4, ...ipv6])
     this.problems = summarise(failures)
   }
