@@ -15,6 +15,7 @@ const duration = parsedBy(parseDuration, 'Expected a length of time, like 30d.')
 const command = text('Expected a command.')
 
 const DIRECTORY_FORMS = 'Expected production, staging or an https:// URL.'
+const EMAIL_FORM = 'Expected your address, like you@example.com.'
 const TERMS = "Read the certificate authority's terms, and set this to true if you accept them."
 
 export const directorySchema = text(DIRECTORY_FORMS)
@@ -30,7 +31,11 @@ export const keyPairSchema = z.object(
 )
 
 const acmeShape = {
-  email: z.email({ error: 'Expected your address, like you@example.com.' }),
+  email: z
+    .string({ error: EMAIL_FORM })
+    .trim()
+    .refine((own) => own === '' || z.email().safeParse(own).success, EMAIL_FORM)
+    .optional(),
   acceptTerms: z.preprocess((value) => value ?? false, flag).refine(Boolean, TERMS),
   directory: directorySchema.default(ACME_PRESETS.production),
   challenge: choice(CHALLENGES, `Expected ${CHALLENGES.join(', ')}.`).optional(),
@@ -39,6 +44,7 @@ const acmeShape = {
   dnsServers: listOf(text('Expected an address, like 1.1.1.1.')).default([]),
   dnsTimeout: duration.optional(),
   keyType: choice(KEY_TYPES, `Expected ${KEY_TYPES.join(', ')}.`).optional(),
+  profile: text('Expected the name of a profile, like shortlived.').optional(),
   renewBefore: duration.optional(),
   before: command.optional(),
   after: command.optional(),

@@ -28,6 +28,11 @@ acme.axios.interceptors.response.use(
 
 export const { crypto: acmeCrypto } = acme
 
+/** For what an authority tells anyone who asks. */
+export async function getJson(url: string): Promise<unknown> {
+  return (await acme.axios.get(url, { validateStatus: null })).data
+}
+
 export function createClient(directoryUrl: string, accountKey: string): Client {
   const client = new acme.Client({
     directoryUrl,

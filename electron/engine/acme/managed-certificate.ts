@@ -8,12 +8,16 @@ import { validityOf } from '../certs/x509.ts'
 import type { Challenges } from './challenges.ts'
 import { runCommand } from './commands.ts'
 import { dnsProviderOf, type TxtRecord } from './dns.ts'
+import type { OrderContext } from './order.ts'
+import type { RenewalAdvice } from './renewal-info.ts'
 import { backoffMs, renewalTime } from './schedule.ts'
-import type { AcmeSpec } from './spec.ts'
+import { challengesOf, type AcmeSpec } from './spec.ts'
 import { AcmeStore, digest, type AcmeState } from './store.ts'
 
 /** Timers stand still during sleep, so the wall clock is looked at this often. */
 const LOOK_MS = 30_000
+/** Let's Encrypt wants to be asked for renewal advice at least twice a day. */
+const ASK_MS = 6 * 3_600_000
 const LOG_LINES = 100
 const INTERRUPTED = 'Portico stopped during the last attempt.'
 
@@ -42,6 +46,9 @@ export class ManagedCertificate {
   #timer: NodeJS.Timeout | undefined
   #work: Promise<void> | undefined
   #isRenewing = false
+  /** About the pair in service. `at` is a time in its window, at random so that clients spread out. */
+  #advice: (RenewalAdvice & { at: number }) | undefined
+  #askAt = 0
 
   constructor(
     readonly spec: AcmeSpec,
@@ -54,7 +61,7 @@ export class ManagedCertificate {
     // Other options deserve a try of their own.
     const options = digest(JSON.stringify(spec))
     if (this.#state.options !== options)
-      Object.assign(this.#state, { options, failures: 0, retryAt: 0, error: null })
+      Object.assign(this.#state, { options, failures: 0, retryAt: 0, error: null, proofFaults: [] })
     try {
       this.pair = this.#store.load((text) => this.#log(text))
     } catch (error) {
@@ -89,10 +96,13 @@ export class ManagedCertificate {
   /** Skips Portico's own back-off, but not the authority's. Rejects if no certificate came. */
   async renewNow(): Promise<void> {
     while (this.#work && !this.#isRenewing) await this.#work
-    const { refusedUntil } = this.#state
+    const { refusedUntil, proofFaults } = this.#state
     if (!this.#isRenewing && refusedUntil > Date.now())
       throw new PorticoError(
-        `The certificate authority asked for no orders until ${new Date(refusedUntil).toISOString()}. Portico tries again then.`,
+        [
+          ...proofFaults,
+          `The certificate authority asked for no orders until ${new Date(refusedUntil).toISOString()}. Portico tries again then.`,
+        ].join(' '),
       )
     if (!this.#isRenewing) this.#renew()
     await this.#work
@@ -110,7 +120,10 @@ export class ManagedCertificate {
     const isCurrent = pair && this.#hasRightNames(pair)
     const due =
       isCurrent && this.#state.failures === 0
-        ? renewalTime(validityOf(pair.leaf), spec.renewBefore)
+        ? Math.min(
+            renewalTime(validityOf(pair.leaf), spec.renewBefore),
+            this.#advice?.at ?? Infinity,
+          )
         : 0
     return Math.max(due, this.#state.retryAt, this.#state.refusedUntil)
   }
@@ -122,8 +135,28 @@ export class ManagedCertificate {
   #look(): void {
     if (this.#stop.signal.aborted) return
     const wait = this.#nextAttempt - Date.now()
-    if (wait <= 0) this.#renew()
-    else this.#timer = setTimeout(() => this.#look(), Math.min(wait, LOOK_MS)).unref()
+    if (wait <= 0) return this.#renew()
+    clearTimeout(this.#timer)
+    this.#timer = setTimeout(() => this.#look(), Math.min(wait, LOOK_MS)).unref()
+    if (this.pair && Date.now() >= Math.max(this.#askAt, this.#state.refusedUntil))
+      void this.#ask(this.pair)
+  }
+
+  /** With no answer, the certificate's own dates decide. */
+  async #ask(pair: KeyPair): Promise<void> {
+    this.#askAt = Date.now() + ASK_MS
+    try {
+      const { askWhenToRenew } = await import('./renewal-info.ts')
+      const advice = await askWhenToRenew(this.spec.directory, pair.leaf)
+      if (!advice || pair !== this.pair) return
+      const { start, end } = advice
+      if (start === this.#advice?.start && end === this.#advice.end) return
+      this.#advice = { ...advice, at: start + Math.random() * (end - start) }
+      this.#log(`The authority advises renewal from ${new Date(start).toISOString()}.`)
+      if (!this.#work) this.#look()
+    } catch (error) {
+      this.#log(`There was no advice on when to renew. ${messageOf(error)}`)
+    }
   }
 
   #run(job: () => Promise<void>): void {
@@ -157,29 +190,44 @@ export class ManagedCertificate {
 
   async #attempt(): Promise<Outcome> {
     const { failures, retryAt } = this.#state
-    const oneMoreFailure = (placedOrder: boolean): Partial<AcmeState> => ({
+    const oneMoreFailure = (placedOrder: boolean, failedProofs: number): Partial<AcmeState> => ({
       failures: failures + 1,
-      retryAt: Date.now() + backoffMs(failures + 1, placedOrder),
+      retryAt: Date.now() + backoffMs(failures + 1, placedOrder, failedProofs),
     })
     let placedOrder = false
+    const failedProofs: string[] = []
     try {
       // Saved as a failure beforehand, so that a crash loop waits like any other run of failures.
-      Object.assign(this.#state, oneMoreFailure(true), { isUnderWay: true })
+      Object.assign(this.#state, oneMoreFailure(true, challengesOf(this.spec).length), {
+        isUnderWay: true,
+      })
       await this.#store.saveState(this.#state)
       await this.#hook('before')
-      await this.#install(await this.#order(() => (placedOrder = true)))
-      return { changes: { failures: 0, retryAt: 0, refusedUntil: 0, error: null }, hook: 'after' }
+      await this.#install(
+        await this.#order({
+          onOrder: () => (placedOrder = true),
+          onProofFailed: (cause) => failedProofs.push(printable(cause).slice(0, 900)),
+        }),
+      )
+      return {
+        changes: { failures: 0, retryAt: 0, refusedUntil: 0, error: null, proofFaults: [] },
+        hook: 'after',
+      }
     } catch (cause) {
       const { aborted } = this.#stop.signal
       if (aborted && !placedOrder) return { changes: { failures, retryAt } }
-      const error = this.#logError(aborted ? INTERRUPTED : cause)
-      const refusedUntil = (cause as { retryAt?: number | null }).retryAt ?? 0
-      const changes = { ...oneMoreFailure(placedOrder), refusedUntil, error }
+      const { retryAt: refusedUntil } = cause as { retryAt?: number | null }
+      const proofFaults = failedProofs.length > 0 ? failedProofs : this.#state.proofFaults
+      // A rate limit is only the result. What has to be put right is the proof.
+      const causes = refusedUntil === undefined ? [] : proofFaults
+      const error = this.#logError(aborted ? INTERRUPTED : [...causes, messageOf(cause)].join(' '))
+      const wait = oneMoreFailure(placedOrder, failedProofs.length)
+      const changes = { ...wait, refusedUntil: refusedUntil ?? 0, error, proofFaults }
       return aborted ? { changes } : { changes, hook: 'onFailure' }
     }
   }
 
-  async #order(onOrder: () => void): Promise<KeyPair> {
+  async #order(events: Pick<OrderContext, 'onOrder' | 'onProofFailed'>): Promise<KeyPair> {
     const { spec, host } = this
     const { signal } = this.#stop
     const dns = dnsProviderOf(spec, host.cloudflareToken)
@@ -196,7 +244,8 @@ export class ManagedCertificate {
       return orderCertificate({
         spec,
         signal,
-        onOrder,
+        ...events,
+        replaces: this.#advice?.id,
         accountKey: await this.#store.accountKey(),
         challenges: host.challenges,
         addRecord: (record) => (adding = add(record)),
@@ -220,6 +269,9 @@ export class ManagedCertificate {
       throw new PorticoError("The new certificate is already due. Check this computer's clock.")
     await this.#store.swap(next, this.pair)
     this.pair = next
+    this.#advice = undefined
+    // Not at once, or an authority that calls every certificate due would be asked without end.
+    this.#askAt = Date.now() + ASK_MS
     this.#log(`Issued by ${issuer}, until ${new Date(notAfter).toISOString()}.`)
   }
 

@@ -1,7 +1,8 @@
 import { createSecureContext } from 'node:tls'
-import type { Authorization, Client } from 'acme-client'
+import type { Authorization, Client, Order } from 'acme-client'
 import type { KeyPairPem } from '../../../shared/api.ts'
 import { messageOf, PorticoError } from '../../../shared/errors.ts'
+import { quote } from '../../../shared/text.ts'
 import type { Challenges } from './challenges.ts'
 import { acmeCrypto, createClient } from './client.ts'
 import { awaitPropagation, type TxtRecord } from './dns.ts'
@@ -14,7 +15,10 @@ export interface OrderContext {
   signal: AbortSignal
   /** Whoever adds a record also removes it, when the order is over. */
   addRecord(record: TxtRecord): Promise<void>
+  /** The authority's name for the certificate that this one replaces, if it takes one. */
+  replaces?: string
   onOrder(): void
+  onProofFailed(cause: string): void
   log(text: string): void
 }
 
@@ -41,6 +45,7 @@ export async function orderCertificate(context: OrderContext): Promise<KeyPairPe
     } catch (error) {
       if (!(error instanceof NotProved)) refused(error)
       faults.push(error.message)
+      context.onProofFailed(error.message)
     }
   }
   throw new PorticoError(faults.join(' '))
@@ -62,9 +67,7 @@ async function orderWith(
   signal.throwIfAborted()
   context.onOrder()
   log(`Ordering ${spec.names.join(', ')} with ${type}.`)
-  const order = await client.createOrder({
-    identifiers: spec.names.map((value) => ({ type: 'dns', value })),
-  })
+  const order = await placeOrder(client, context)
   const pending = (await client.getAuthorizations(order)).filter(({ status }) => status !== 'valid')
   const withdrawals: (() => void)[] = []
   try {
@@ -87,6 +90,23 @@ async function orderWith(
   await client.waitForValidStatus(order)
   const cert = await client.getCertificate(await client.finalizeOrder(order, request))
   return { cert, key: key.toString() }
+}
+
+async function placeOrder(client: Client, { spec, replaces }: OrderContext): Promise<Order> {
+  const identifiers = spec.names.map((value) => ({ type: 'dns', value }))
+  const plain = { identifiers, profile: spec.profile }
+  const replacing = { ...plain, replaces }
+  const order = await client.createOrder(replacing).catch((error: unknown) => {
+    // RFC 9773, section 5: it is refused if another order has claimed to replace that certificate.
+    if (replaces === undefined || error instanceof PorticoError) throw error
+    return client.createOrder(plain)
+  })
+  // An authority that has no profiles passes over the field.
+  if (spec.profile !== undefined && Reflect.get(order, 'profile') !== spec.profile)
+    throw new PorticoError(
+      `The certificate authority has no profile ${quote(spec.profile)}. Correct "profile", or remove it.`,
+    )
+  return order
 }
 
 async function prepare(

@@ -10,12 +10,16 @@ export function renewalTime({ notBefore, notAfter }: Validity, marginMs?: number
   )
 }
 
+/** Let's Encrypt allows five failed proofs of a name, and gives one back every twelve minutes. */
+const MINUTES_PER_FAILED_PROOF = 12
+
 /**
- * Doubles from two minutes, which stays within Let's Encrypt's five failed validations an hour. An
+ * Doubles from two minutes, and is long enough to earn back the proofs that the attempt spent. An
  * attempt that placed no order, as when offline, counts against no limit and is repeated sooner.
  */
-export function backoffMs(failures: number, placedOrder: boolean): number {
-  return Math.min(2 ** failures, placedOrder ? 12 * 60 : 10) * MINUTE_MS
+export function backoffMs(failures: number, placedOrder: boolean, failedProofs = 0): number {
+  const doubled = Math.min(2 ** failures, placedOrder ? 12 * 60 : 10)
+  return Math.max(doubled, failedProofs * MINUTES_PER_FAILED_PROOF) * MINUTE_MS
 }
 
 /** A Retry-After header is a number of seconds or a date. */

@@ -6,11 +6,10 @@ import { quote } from '../../../shared/text.ts'
 export type Challenge = (typeof CHALLENGES)[number]
 
 /** One certificate to keep issued. */
-export interface AcmeSpec extends Omit<AcmeConfig, 'email' | 'acceptTerms'> {
+export interface AcmeSpec extends Omit<AcmeConfig, 'acceptTerms'> {
   /** The site's name, which is also its folder's. */
   id: string
   names: string[]
-  email?: string
   dnsTtl?: number
   /** Where its commands run. */
   cwd: string

@@ -23,6 +23,8 @@ const stateSchema = z.object({
   /** The authority's own Retry-After, which nothing overrides. */
   refusedUntil: z.number().default(0),
   error: z.string().nullable().default(null),
+  /** Why the proofs of the last attempt that got so far failed. */
+  proofFaults: z.array(z.string()).default([]),
   /** TXT records that may still be there. */
   records: z.array(z.object({ name: z.string(), value: z.string() })).default([]),
   log: z.array(z.object({ time: z.number(), text: z.string() })).default([]),
