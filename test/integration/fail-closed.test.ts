@@ -6,7 +6,7 @@ import { send } from '../support/clients.ts'
 import { NODE, SERVER } from '../support/commands.ts'
 import { selfSigned } from '../support/pebble.ts'
 import { Portico } from '../support/portico.ts'
-import { scratchFolder } from '../support/scratch.ts'
+import { cleanUp, scratchFolder } from '../support/scratch.ts'
 import { serve } from '../support/serve.ts'
 import { echo, httpServer } from '../support/servers.ts'
 
@@ -20,11 +20,15 @@ describe('the engine', () => {
   let portico: Portico
   let port: number
   const get = (name: string, path = '/', more = {}) => send(portico, name, { path, ...more })
-  const site = async (name: string) => (await portico.call('sites.list')).find((own) => own.name === name)
+  const site = async (name: string) =>
+    (await portico.call('sites.list')).find((own) => own.name === name)
 
   beforeAll(async () => {
     port = (await httpServer(echo)).port
-    portico = await Portico.start({ 'config.yml': 'sites:\n  here: { to: ., listing: true }\n', 'a.txt': 'a' })
+    portico = await Portico.start({
+      'config.yml': 'sites:\n  here: { to: ., listing: true }\n',
+      'a.txt': 'a',
+    })
     await portico.call('system.tokenHash')
   })
 
@@ -39,7 +43,8 @@ describe('the engine', () => {
     copyFileSync(key, join(folder, 'copy.pem'))
     symlinkSync(join(home, 'ca'), join(folder, 'ca'))
     const certificates = { cert: own.cert, key: join(folder, 'own.txt') }
-    await portico.site(port, { certificates })
+    const keyed = await portico.site(port, { certificates })
+    cleanUp(() => portico.call('sites.remove', { name: keyed }))
     const listed = await portico.site(folder, { listing: true })
     const ways = [
       ['here.localhost', '/ca/rootCA-key.pem'],
@@ -54,11 +59,17 @@ describe('the engine', () => {
     ]
     for (const [name, path] of ways) {
       const { status, text } = await get(name, path)
-      expect({ name, path, status, text }).toMatchObject({ status: 404, text: expect.stringMatching(/^404/) })
+      expect({ name, path, status, text }).toMatchObject({
+        status: 404,
+        text: expect.stringMatching(/^404/),
+      })
     }
     expect((await get(listed)).text).toMatch(/a\.txt/)
-    expect((await get(listed)).text + (await get('here.localhost', '/ca/')).text).not.toMatch(/hard|copy|own\.txt|-key/)
-    for (const path of ['/a.txt', '/ca/rootCA.pem']) expect((await get('here.localhost', path)).status).toBe(200)
+    expect((await get(listed)).text + (await get('here.localhost', '/ca/')).text).not.toMatch(
+      /hard|copy|own\.txt|-key/,
+    )
+    for (const path of ['/a.txt', '/ca/rootCA.pem'])
+      expect((await get('here.localhost', path)).status).toBe(200)
   })
 
   test('the page and explain name the rule for a link out of a folder', async () => {
@@ -77,13 +88,18 @@ describe('the engine', () => {
     const auth = `me:${bcrypt.hashSync('pw', 4)}`
     const name = await portico.site(port, { auth, routes: [{ path: '/api', to: port, auth: [] }] })
     const preflight = { method: 'OPTIONS', headers: { 'access-control-request-method': 'PUT' } }
-    expect(await get(name, '/x', preflight)).toMatchObject({ status: 401, text: expect.stringContaining('auth: []') })
+    expect(await get(name, '/x', preflight)).toMatchObject({
+      status: 401,
+      text: expect.stringContaining('auth: []'),
+    })
     expect((await get(name, '/api/x', preflight)).status).toBe(200)
   })
 
   test("an imported rule whose guard can't be read is saved as closed", async () => {
     const path = join(scratchFolder({ rules: rules(port).replace('default', 'in.test') }), 'rules')
-    expect((await portico.call('sources.import', { path })).skipped).toEqual([expect.stringContaining('closed')])
+    expect((await portico.call('sources.import', { path })).skipped).toEqual([
+      expect.stringContaining('closed'),
+    ])
     expect(portico.config).toContain('closed:')
     const closed = await get('in.test', '/admin/x')
     expect([closed.status, (await get('in.test', '/about')).status]).toEqual([403, 200])
@@ -92,20 +108,34 @@ describe('the engine', () => {
   test("a project's wider access waits for up, and a folder that becomes a link does too", async () => {
     const outer = scratchFolder({ 'app/docs/index.html': 'docs', 'private/index.html': 'private' })
     const folder = join(outer, 'app')
-    const write = (more: string) => writeFileSync(join(folder, 'portico.yml'), `sites:\n  app: { to: ./docs, ${more} }\n`)
+    const write = (more: string) =>
+      writeFileSync(join(folder, 'portico.yml'), `sites:\n  app: { to: ./docs, ${more} }\n`)
     write('')
     await portico.cli('up', folder)
     write('listen: [unix:./a.sock], routes: [{ path: /p, to: ../private }]')
-    await expect.poll(() => portico.problems()).toMatchObject([
-      { message: expect.stringMatching(/listens on[^]*private, outside/), fix: { kind: 'bring-up' } },
-    ])
-    expect([(await get('app.localhost', '/p/')).status, (await get('app.localhost')).text]).toEqual([403, 'docs'])
+    await expect
+      .poll(() => portico.problems())
+      .toMatchObject([
+        {
+          message: expect.stringMatching(/listens on[^]*private, outside/),
+          fix: { kind: 'bring-up' },
+        },
+      ])
+    expect([(await get('app.localhost', '/p/')).status, (await get('app.localhost')).text]).toEqual(
+      [403, 'docs'],
+    )
     expect((await portico.cli('up', folder)).stderr).toContain('private, outside the project')
-    expect([(await get('app.localhost', '/p/')).text, await portico.problems()]).toEqual(['private', []])
+    expect([(await get('app.localhost', '/p/')).text, await portico.problems()]).toEqual([
+      'private',
+      [],
+    ])
 
     rmSync(join(folder, 'docs'), { recursive: true })
     symlinkSync(scratchFolder({ 'index.html': 'elsewhere' }), join(folder, 'docs'))
-    expect(await get('app.localhost')).toMatchObject({ status: 404, text: expect.stringContaining('portico up') })
+    expect(await get('app.localhost')).toMatchObject({
+      status: 404,
+      text: expect.stringContaining('portico up'),
+    })
     await portico.call('projects.down', { path: folder })
   })
 
@@ -118,7 +148,10 @@ describe('the engine', () => {
     const status = async () => {
       const running = portico.spawn(['run'], join(outer, 'app'))
       await expect.poll(() => running.stderr).toContain('ran.localhost:')
-      const result = [(await get('ran.localhost', '/p/')).status, running.stderr.includes('up --approve')]
+      const result = [
+        (await get('ran.localhost', '/p/')).status,
+        running.stderr.includes('up --approve'),
+      ]
       running.child.kill('SIGINT')
       await running.exit
       return result
@@ -130,13 +163,17 @@ describe('the engine', () => {
   })
 
   test('a folder is one project or watched path, whatever link names it', async () => {
-    const outer = scratchFolder({ 'real/portico.yml': 'sites:\n  one: 1\n', 'real/deep/w.test': '1' })
+    const outer = scratchFolder({
+      'real/portico.yml': 'sites:\n  one: 1\n',
+      'real/deep/w.test': '1',
+    })
     symlinkSync('real', join(outer, 'link'))
     symlinkSync('real/deep', join(outer, 'deep'))
     const sources = async () => (await portico.call('engine.status')).sources.length
     for (const name of ['real', 'link'])
       await portico.call('projects.up', { file: join(outer, name, 'portico.yml'), approvals: [] })
-    for (const name of ['deep', 'link/deep']) await portico.call('sources.watch', { path: join(outer, name) })
+    for (const name of ['deep', 'link/deep'])
+      await portico.call('sources.watch', { path: join(outer, name) })
     expect(await sources()).toBe(2)
     expect(await portico.call('projects.inspect', { path: join(outer, 'deep') })).toMatchObject({
       file: join(outer, 'real/portico.yml'),
@@ -149,7 +186,11 @@ describe('the engine', () => {
 })
 
 test('a project that was up before access needed approval keeps what it has, and gains no more', async () => {
-  const outer = scratchFolder({ 'a/index.html': 'a', 'b/index.html': 'b', 'app/portico.yml': 'sites:\n  a: ../a\n' })
+  const outer = scratchFolder({
+    'a/index.html': 'a',
+    'b/index.html': 'b',
+    'app/portico.yml': 'sites:\n  a: ../a\n',
+  })
   const file = join(outer, 'app/portico.yml')
   const portico = await Portico.start({ 'projects.yml': `version: 1\nprojects:\n  ${file}: []\n` })
   expect((await send(portico, 'a.localhost')).text).toBe('a')
@@ -157,21 +198,32 @@ test('a project that was up before access needed approval keeps what it has, and
   await portico.crash()
   writeFileSync(file, 'sites:\n  a: ../a\n  b: ../b\n')
   await portico.daemon()
-  expect([(await send(portico, 'a.localhost')).text, (await send(portico, 'b.localhost')).status]).toEqual(['a', 403])
+  expect([
+    (await send(portico, 'a.localhost')).text,
+    (await send(portico, 'b.localhost')).status,
+  ]).toEqual(['a', 403])
 })
 
-test("serve closes a path, keeps its password file back, and names its own flags", async () => {
+test('serve closes a path, keeps its password file back, and names its own flags', async () => {
   const { port } = await httpServer(echo)
-  const folder = scratchFolder({ 'reproxy.yml': rules(port), users: `me:${bcrypt.hashSync('pw', 4)}`, 'ok.txt': 'ok' })
+  const folder = scratchFolder({
+    'reproxy.yml': rules(port),
+    users: `me:${bcrypt.hashSync('pw', 4)}`,
+    'ok.txt': 'ok',
+  })
   const flags = '--listen=127.0.0.1:PORT --file.enabled --assets.location=. --basic-htpasswd=users'
   const log = '--logger.enabled --logger.max-size=100'
   const server = await serve(`${flags} ${log}`.split(' '), { GZIP: 'yes' }, folder)
   const headers = { authorization: `Basic ${btoa('me:pw')}` }
-  const ask = (path: string, more = {}) => send(server, 'a.test', { protocol: 'plain', path, headers, ...more })
+  const ask = (path: string, more = {}) =>
+    send(server, 'a.test', { protocol: 'plain', path, headers, ...more })
   const statuses: number[] = []
-  for (const path of ['/admin/x', '/about', '/users', '/reproxy.yml', '/ok.txt']) statuses.push((await ask(path)).status)
+  for (const path of ['/admin/x', '/about', '/users', '/reproxy.yml', '/ok.txt'])
+    statuses.push((await ask(path)).status)
   expect(statuses).toEqual([403, 200, 404, 404, 200])
-  expect((await ask('/api/x', { method: 'POST', body: 'a'.repeat(70_000) })).text).toContain('raise --max')
+  expect((await ask('/api/x', { method: 'POST', body: 'a'.repeat(70_000) })).text).toContain(
+    'raise --max',
+  )
   expect(server.running.stderr).toMatch(/GZIP: "yes" is neither[^]*line 2: .*closed/)
 
   server.running.child.kill('SIGTERM')

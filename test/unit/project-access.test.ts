@@ -12,7 +12,11 @@ const folder = join(scratchFolder({ 'app/docs/a': '', 'app-secrets/a': '' }), 'a
 symlinkSync('../app-secrets', join(folder, 'link'))
 
 function review(options: object, approvals: string[] = []) {
-  const site = buildSite('a.test', { to: 1, ...options }, { source: 'project', origin: null, folder })
+  const site = buildSite(
+    'a.test',
+    { to: 1, ...options },
+    { source: 'project', origin: null, folder },
+  )
   return atOnce(reviewing(site, { folder, approved: new Set(approvals) }))
 }
 
@@ -30,7 +34,11 @@ test.each([
   [{}, { to: '192.168.1.1:80' }, CLOSED],
   [{}, { ping: 'http://192.168.1.1/' }, CLOSED],
   [{ to: 'https://a.example' }, { to: 'https://a.example', insecure: true }, CLOSED],
-  [{}, { routes: [{ regex: '^/(.*)', to: 'http://$1:80' }] }, { routes: [{ destination: CLOSED.fallback }] }],
+  [
+    {},
+    { routes: [{ regex: '^/(.*)', to: 'http://$1:80' }] },
+    { routes: [{ destination: CLOSED.fallback }] },
+  ],
   [{}, { setResponseHeaders: { 'Access-Control-Allow-Origin': '*' } }, CLOSED],
   [{}, { aliases: ['bank.example.com', '*', 'b.test'] }, { aliases: ['b.test'] }],
   [{}, { certificates: { cert: '../c.pem', key: '../k.pem' } }, { certificates: [] }],
@@ -52,7 +60,10 @@ test.each([
 test.each([
   [{}, { to: 2, subdomains: true, routes: [{ path: '/docs', to: './docs' }] }],
   [{}, { auth: USER }],
-  [{ share: true, listen: [':8080'] }, { share: true, gzip: true }],
+  [
+    { share: true, listen: [':8080'] },
+    { share: true, gzip: true },
+  ],
   [{ auth: USER }, { auth: [USER], routes: [{ path: '/api', to: 2 }] }],
   [{ routes: [ADMIN] }, { routes: [ADMIN, { path: '/api', to: 2 }] }],
 ])('from %j, %j applies at once', (before, after) => {

@@ -29,7 +29,8 @@ async function open<T>(format: FileFormat<T>, text: string | Buffer, lastGood = 
   return { file, value: file.value, said: file.problems.map(({ message }) => message).join('\n') }
 }
 
-const config = (text: string | Buffer, lastGood?: string) => open(configFormat(FROM), text, lastGood)
+const config = (text: string | Buffer, lastGood?: string) =>
+  open(configFormat(FROM), text, lastGood)
 
 /** The port that each URL leads to, or the status that Portico answers with. */
 function answers(sites: Site[], ...urls: string[]) {
@@ -41,7 +42,7 @@ function answers(sites: Site[], ...urls: string[]) {
 
 function foreign(text: string) {
   const { translation } = readForeign(join(scratchFolder({ rules: text }), 'rules'))
-  return { sites: translation.build(FROM), ...translation }
+  return { ...translation, sites: translation.build(FROM) }
 }
 
 describe('in config.yml', () => {
@@ -71,9 +72,15 @@ describe('in config.yml', () => {
   test.each([
     ['a bad guard', '  a: { to: 1, aliases: [b], auth: x }'],
     ['a sound guard beside a bad target', `  a: { to: 0, aliases: [b], auth: ${USER} }`],
-    ['a guard under a misspelt "routes"', '  a: { to: 1, aliases: [b], route: [{ allow: 10.0.0.1 }] }'],
+    [
+      'a guard under a misspelt "routes"',
+      '  a: { to: 1, aliases: [b], route: [{ allow: 10.0.0.1 }] }',
+    ],
     ['a guard that is indented too little', `  a:\n    to: 1\n    aliases: b\n  auth: ${USER}`],
-    ['a guard on a repeat of the name', `  a: { to: 1, aliases: b }\n  A: { to: 1, auth: ${USER} }`],
+    [
+      'a guard on a repeat of the name',
+      `  a: { to: 1, aliases: b }\n  A: { to: 1, auth: ${USER} }`,
+    ],
   ])('%s closes the site, which no wider one takes', async (_what, lines) => {
     for (const lastGood of ['', 'sites:\n  a: { to: 1, aliases: [b] }\n']) {
       const { value } = await config(`sites:\n${lines}\n  "*": 9\n`, lastGood)
@@ -88,7 +95,8 @@ describe('in config.yml', () => {
 
   test("in a file that can't be parsed, only a guard that is new closes its site", async () => {
     const good = `sites:\n  a:\n    to: 1\n  b:\n    to: 2\n    allow: [127.0.0.1]\n  auth: 3\n`
-    const after = async (text: string | Buffer) => answers((await config(text, good)).value, 'a', 'b', 'auth')
+    const after = async (text: string | Buffer) =>
+      answers((await config(text, good)).value, 'a', 'b', 'auth')
     expect(await after(good.replace('to: 1', 'to: [1'))).toEqual([1, 2, 3])
     expect(await after(good.replace('to: 1', `to: 1\n    auth: ["${USER}`))).toEqual([403, 2, 3])
     const latin = Buffer.from(good.replace('to: 1', `to: 1\n    auth: j\xf6rg:${HASH}`), 'latin1')
@@ -96,9 +104,12 @@ describe('in config.yml', () => {
   })
 
   test('a fault beside an unchanged guard, or a harmless unknown key, closes nothing', async () => {
-    const site = (more: string) => `sites:\n  a: { allow: 127.0.0.1, ${more} }\n  auth: 10.0.0.5:2\n`
+    const site = (more: string) =>
+      `sites:\n  a: { allow: 127.0.0.1, ${more} }\n  auth: 10.0.0.5:2\n`
     expect(answers((await config(site('to: 0'), site('to: 1'))).value, 'a')).toEqual([1])
-    const { value } = await config(site('to: 1, author: me, allowedHosts: [a], headers: { Authorization: x }'))
+    const { value } = await config(
+      site('to: 1, author: me, allowedHosts: [a], headers: { Authorization: x }'),
+    )
     expect(answers(value, 'a', 'auth')).toEqual([1, 2])
   })
 
@@ -179,7 +190,9 @@ describe('in config.yml', () => {
 })
 
 test('settings: letter case is forgiven, and a bad one discards no other', async () => {
-  expect(await open(settingsFormat, 'theme: Dark\nhttpPort: AUTO\nhttpsPort: 8443\n')).toMatchObject({
+  expect(
+    await open(settingsFormat, 'theme: Dark\nhttpPort: AUTO\nhttpsPort: 8443\n'),
+  ).toMatchObject({
     said: '',
     value: { theme: 'dark', httpPort: 'auto', httpsPort: 8443 },
   })
@@ -206,13 +219,17 @@ describe("in other tools' files", () => {
   ])('the reproxy rule { %s } closes its path', (rule) => {
     for (const server of ['default', 'a.test']) {
       const { sites, faults } = foreign(`${server}:\n  - { ${rule} }\ndefault:\n${OPEN}`)
-      expect(answers(sites, 'a.test/admin/x', 'a.test/%61dmin/x', 'a.test/shop')).toEqual([403, 403, 1])
+      expect(answers(sites, 'a.test/admin/x', 'a.test/%61dmin/x', 'a.test/shop')).toEqual([
+        403, 403, 1,
+      ])
       expect(faults).toEqual([expect.stringMatching(/^line \d: .*closed/)])
     }
   })
 
   test('a guarded reproxy rule with no route closes its server', () => {
-    const { sites } = foreign(`a.test:\n  - { rout: /admin, auth: "${USER}" }\n${OPEN}default:\n${OPEN}`)
+    const { sites } = foreign(
+      `a.test:\n  - { rout: /admin, auth: "${USER}" }\n${OPEN}default:\n${OPEN}`,
+    )
     expect(answers(sites, 'a.test/x', 'b.test/x')).toEqual([403, 1])
   })
 
@@ -226,8 +243,16 @@ describe("in other tools' files", () => {
 
   test.each(['lots', `5,${USER}`])('a static rule that ends in %s closes its path', (end) => {
     const into = new Translation()
-    const rules = readStaticRules(into, [`*,^/admin/,http://a:2/,,,,${end}`, '*,^/(.*),http://a:1/$1'])
-    translateRules(into, rules, { folder: '/', keepHost: false, balance: 'random', literalNames: true })
+    const rules = readStaticRules(into, [
+      `*,^/admin/,http://a:2/,,,,${end}`,
+      '*,^/(.*),http://a:1/$1',
+    ])
+    translateRules(into, rules, {
+      folder: '/',
+      keepHost: false,
+      balance: 'random',
+      literalNames: true,
+    })
     expect(answers(into.build(FROM), 'a/admin/x', 'a/x')).toEqual([403, 1])
   })
 
@@ -237,7 +262,10 @@ describe("in other tools' files", () => {
     [{ auths: ['me'] }, { user: 'me', password_hash: HASH }],
     [{ auths: 'me' }, { username: 'me', password_hash: HASH }],
     [{ auth: ['me'] }, { username: 'me', password_hash: HASH }],
-    [{ auths: [], Auths: ['me'] }, { username: 'me', password_hash: HASH }],
+    [
+      { auths: [], Auths: ['me'] },
+      { username: 'me', password_hash: HASH },
+    ],
   ])('the revproxyry route %j with the user %j closes its path', (guard, me) => {
     const routes = [
       { prefix: '/', target: 'http://127.0.0.1:1' },
@@ -265,7 +293,13 @@ describe("in other tools' files", () => {
   })
 
   test('in a folder, the whole content has to be a port or host:port', () => {
-    const files = { a: '127.0.0.1:3000\n', b: '4000 # web', VERSION: '20.11.0', c: '1\n2', d: '12:30' }
+    const files = {
+      a: '127.0.0.1:3000\n',
+      b: '4000 # web',
+      VERSION: '20.11.0',
+      c: '1\n2',
+      d: '12:30',
+    }
     const { sites, faults } = readForeign(scratchFolder(files)).translation
     expect([...sites].map(([name, { to }]) => `${name} ${to}`)).toEqual([
       'a.localhost 127.0.0.1:3000',

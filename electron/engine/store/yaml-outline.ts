@@ -179,6 +179,12 @@ function syntaxFaults(errors: YAMLError[], text: string, lines: LineCounter): Li
     const { line } = lines.linePos(oddSpace.index)
     return [{ line, message: 'This line has a no-break space. Type a plain one.' }]
   }
+  // The parser blames any of the lines below such a name, or none.
+  const starred = [...text.matchAll(/^ *(\*\S*):(?=\s|$)/gm)].map(({ 1: name = '', index }) => ({
+    line: lines.linePos(index).line,
+    message: toQuote(name),
+  }))
+  if (starred.length > 0) return starred
   const faults: LineFault[] = []
   let last = -1
   for (const error of errors.toSorted((a, b) => a.pos[0] - b.pos[0])) {
@@ -195,14 +201,15 @@ function syntaxFaults(errors: YAMLError[], text: string, lines: LineCounter): Li
 function causeIn(fromLineStart: string): string | undefined {
   if (/^ *\t/.test(fromLineStart)) return 'This line is indented with a tab. Use spaces.'
   const [, word] =
-    /^ *(\*\S*):(?:\s|$)/.exec(fromLineStart) ??
     /^[^#\n"']*[:,[-] ?(\*(?:\.[^\s,\]}]*)?(?=[\s,\]}]|$)|\[[\da-f:]+\]:\d+|@[^\n,}]*)/.exec(
       fromLineStart,
     ) ??
     []
-  return (
-    word && `YAML gives "${word[0]}" a meaning of its own. Quote it, like this: ${quote(word)}.`
-  )
+  return word && toQuote(word)
+}
+
+function toQuote(word: string): string {
+  return `YAML gives "${word[0]}" a meaning of its own. Quote it, like this: ${quote(word)}.`
 }
 
 function explain(error: YAMLError): string {
