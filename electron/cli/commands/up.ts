@@ -10,7 +10,8 @@ export function up(program: Command): void {
     .command('up')
     .description("serve a project's portico.yml, follow its changes, and run its commands")
     .argument('[path]', 'the project, or its file', '.')
-    .action((typed: string) =>
+    .option('--approve', 'only approve the access that it asks for, for "portico run"')
+    .action((typed: string, { approve }: { approve?: boolean }) =>
       withEngine(async (engine) => {
         const path = resolveUserPath(typed, '.')
         const project = await engine.call('projects.inspect', { path })
@@ -20,10 +21,14 @@ export function up(program: Command): void {
           )
         project.warnings.forEach(printWarning)
         for (const { name, command, access = [] } of project.sites) {
-          if (command !== null) say(`${name} runs: ${command}`)
+          if (command !== null && !approve) say(`${name} runs: ${command}`)
           for (const words of access) say(`${name} ${words}.`)
         }
         const { file, approvals } = project
+        if (approve) {
+          await engine.call('projects.approve', { file, approvals })
+          return say(`The access that ${file} asks for is approved.`)
+        }
         const sites = await engine.call('projects.up', { file, approvals })
         for (const site of sites) {
           if (site.url) print(site.url)

@@ -15,10 +15,10 @@ import { realPathOf } from '../store/real-path.ts'
 import { inSlices, type Sliced } from '../store/slices.ts'
 
 /** Null if there is no project file. It runs nothing. */
-export async function inspectProject(path: string, engine?: Engine): Promise<ProjectView | null> {
+export async function inspectProject(path: string, engine: Engine): Promise<ProjectView | null> {
   const file = findProjectFile(path)
   if (file === null) return null
-  return inSlices(inspecting(file, new Set(entryFor(engine?.runState.value.access ?? {}, file))))
+  return inSlices(inspecting(file, new Set(entryFor(engine.runState.value.access, file))))
 }
 
 function* inspecting(file: string, approved: Set<string>): Sliced<ProjectView> {

@@ -93,5 +93,3 @@ export async function dropLeases(engine: Engine, typed: string | undefined): Pro
   for (const site of detached) await engine.detachedSites.remove(site.name)
   return views
 }
-
-export { bringDown, bringUp, inspectProject } from './project-calls.ts'

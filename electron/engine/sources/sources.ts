@@ -61,8 +61,8 @@ export class Sources {
   }
 
   /** Resolves once the files that are new to it have been read. */
-  async follow(settings: Settings, files: string[], state?: EditedFile<RunState>): Promise<void> {
-    const access = state?.value.access ?? {}
+  async follow(settings: Settings, files: string[], state: EditedFile<RunState>): Promise<void> {
+    const access = state.value.access
     const wanted = new Map<string, () => Source>()
     const identities = new Set<string>()
     const want = (kind: string, path: string, open: () => Source): void => {
@@ -95,7 +95,7 @@ export class Sources {
     for (const project of this.#projects) {
       const approved = access[project.path]
       if (approved) await project.approve(approved)
-      else if (state && !before.has(`project ${project.path}`)) this.#record(project, state)
+      else if (!before.has(`project ${project.path}`)) this.#record(project, state)
     }
   }
 

@@ -38,7 +38,7 @@ export function decodeText(bytes: Buffer): { text: string; style: TextStyle } {
   const encoding = detectEncoding(bytes)
   const raw = decode(bytes, encoding)
   return {
-    text: raw.replace(/^\ufeff+/, '').replace(/\r+\n?/g, toNewlines),
+    text: withNewlines(raw.replace(/^\ufeff+/, '')),
     style: { encoding, bom: raw.startsWith(BOM), newline: raw.includes('\r\n') ? '\r\n' : '\n' },
   }
 }
@@ -50,8 +50,14 @@ export function encodeText(text: string, { encoding, bom, newline }: TextStyle):
 }
 
 /** Returns before a line feed are part of it; any others each end a line. */
-function toNewlines(ending: string): string {
-  return ending.endsWith('\n') ? '\n' : '\n'.repeat(ending.length)
+function withNewlines(text: string): string {
+  if (!text.includes('\r')) return text
+  // Many times faster than the expression, and enough for Windows' line ends.
+  const usual = text.split('\r\n').join('\n')
+  if (!usual.includes('\r')) return usual
+  return text.replace(/\r+\n?/g, (ending) =>
+    ending.endsWith('\n') ? '\n' : '\n'.repeat(ending.length),
+  )
 }
 
 /** YAML 1.2, section 5.2: by the mark, else by which half of the first character is zero. */
