@@ -29,6 +29,8 @@ export type FailureKind =
   | 'upstream-tls'
   | 'closed'
   | 'bad-response'
+  | 'head-too-large'
+  | 'long-socket-path'
   | 'missing-folder'
   | 'missing-file'
   | 'withheld-file'
@@ -243,7 +245,7 @@ export function describeFailure({ kind, subject, detail, setting }: Failure): Wo
         502,
         'Your server dropped the connection',
         `${subject} closed the connection before it finished answering.`,
-        'Look for a crash in its output. If it expects HTTPS, use an https:// target.',
+        'Look for a crash in its output. If it is on another computer and expects HTTPS, use an https:// target.',
       )
     case 'bad-response':
       return word(
@@ -251,6 +253,20 @@ export function describeFailure({ kind, subject, detail, setting }: Failure): Wo
         "Your server's answer can't be passed on",
         `${subject} did not answer with valid HTTP${because}.`,
         "Check that the target is your web server's port.",
+      )
+    case 'head-too-large':
+      return word(
+        502,
+        "Your server's headers are too large",
+        `${subject} answered with more than ${detail} of headers, which is Portico's limit, and the browsers'.`,
+        'Send fewer or smaller headers. Cookies are the usual cause.',
+      )
+    case 'long-socket-path':
+      return word(
+        502,
+        "The socket's path is too long",
+        `${subject} is longer than the ${detail} bytes that this system allows for a socket's path.`,
+        'Move the socket to a shorter path, such as /tmp/app.sock, or link to its folder from one.',
       )
     case 'missing-folder':
       return word(

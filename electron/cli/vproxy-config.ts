@@ -5,7 +5,7 @@ import type { Command } from 'commander'
 import { invalid, messageOf, PorticoError } from '../../shared/errors.ts'
 import { textOf } from '../../shared/text.ts'
 import { describeFault, FileFault } from '../engine/store/file-fault.ts'
-import { readText } from '../engine/store/text-encoding.ts'
+import { pastingFault, readText } from '../engine/store/text-encoding.ts'
 import { say } from './output.ts'
 
 export interface VproxyConfig {
@@ -61,7 +61,8 @@ export async function readVproxyConfig(
   } catch (error) {
     const fault =
       error instanceof TomlError
-        ? new FileFault(error.line, `${messageOf(error).split('\n')[0]}.`)
+        ? (pastingFault(readText(path)) ??
+          new FileFault(error.line, `${messageOf(error).split('\n')[0]}.`))
         : error
     throw new PorticoError(describeFault(path, fault))
   }

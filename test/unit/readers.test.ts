@@ -160,12 +160,12 @@ describe('in config.yml', () => {
 
   test('words may be in any case, numbers in quotes, and a version keeps its digits', async () => {
     const { value, said } = await config(
-      'sites:\n  a: { to: [1, 2], balance: Failover, retries: "2", setResponseHeaders: { V: 1.10 } }',
+      'sites:\n  a: { to: [1, 2.0], balance: Failover, retries: "2", setResponseHeaders: { V: 1.0 } }',
     )
     expect(said).toBe('')
     expect(value[0]?.fallback).toMatchObject({
       action: { balance: 'failover' },
-      policy: { retries: 2, responseHeaders: { set: ['V', '1.10'] } },
+      policy: { retries: 2, responseHeaders: { set: ['V', '1.0'] } },
     })
   })
 

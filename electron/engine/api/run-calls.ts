@@ -31,7 +31,8 @@ export function leasedSite(engine: Engine, { name, options, folder }: LeaseInput
 
 /** A lease that starts from a project's folder has its options from the project's file. */
 function asApproved(engine: Engine, asked: Site, folder: string): Site {
-  const file = findProjectFile(folder)
+  // A name and a target alone, as from `connect`, are the person's own.
+  const file = String(Object.keys(asked.raw)) === 'to' ? null : findProjectFile(folder)
   if (file === null || dirname(file) !== realPathOf(folder)) return asked
   const approved = new Set(entryFor(engine.runState.value.access, file))
   // In a git worktree, the branch is put in front of the name that was approved.

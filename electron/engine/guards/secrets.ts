@@ -1,7 +1,7 @@
-import { readdirSync, readFileSync, type Stats } from 'node:fs'
+import { readdirSync, readFileSync, type BigIntStats } from 'node:fs'
 import { basename, join } from 'node:path'
 import { statePaths } from '../paths.ts'
-import { inodeOf, realPathOf, stepsInto } from '../store/real-path.ts'
+import { inodeIn, inodeOf, realPathOf, stepsInto } from '../store/real-path.ts'
 
 /** In a state folder: keys, tokens, the way to the control socket, and the hashes of passwords. */
 const IN_STATE_FOLDER = [
@@ -40,19 +40,19 @@ export function keepSecret(path: string, { isFolder = false } = {}): void {
 }
 
 /** `path` has no links in it. */
-export function isSecret(path: string, stats: Stats): boolean {
+export function isSecret(path: string, stats: BigIntStats): boolean {
   if (!stats.isFile()) return false
   if (holdsPrivateKey(path, stats)) return true
   // The last survey can't know of a secret that was written or linked since.
   const isNewer = survey && stats.ctimeMs >= survey.at - SURVEY_LASTS_MS && stats.nlink > 1
   if (!survey || isNewer || Math.abs(Date.now() - survey.at) > SURVEY_LASTS_MS) survey = look()
   const { folders, inodes } = survey
-  if (inodes.has(inodeOf(path) ?? path)) return true
+  if (inodes.has(inodeIn(stats) ?? path)) return true
   return !PUBLIC_NAMES.includes(basename(path)) && folders.some((own) => stepsInto(own, path))
 }
 
 /** Copies, exported keys and those of other state folders have no path that is known. */
-function holdsPrivateKey(path: string, { size }: Stats): boolean {
+function holdsPrivateKey(path: string, { size }: BigIntStats): boolean {
   return (
     /\.(pem|key)(\.\w+|~)?$/i.test(path) &&
     size <= MAX_KEY_FILE_BYTES &&

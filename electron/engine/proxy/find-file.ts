@@ -42,15 +42,13 @@ export async function findFile({ path: root, confinedTo }: Root, pathname: strin
 /** The names in a folder that could be served, folders first and with a final slash. */
 export async function listServable(root: Root, folder: string): Promise<string[]> {
   const realRoot = await realpath(root.path)
-  const [folders, files]: [string[], string[]] = [[], []]
-  for (const name of (await readdir(folder))
-    .filter(isServable)
-    .sort((a, b) => a.localeCompare(b))) {
-    const found = await findInside(realRoot, join(folder, name)).catch(() => MISSING)
-    if (found.kind === 'folder') folders.push(`${name}/`)
-    if (found.kind === 'file') files.push(name)
-  }
-  return [...folders, ...files]
+  const names = (await readdir(folder)).filter(isServable).sort((a, b) => a.localeCompare(b))
+  const found = await Promise.all(
+    names.map((name) => findInside(realRoot, join(folder, name)).catch(() => MISSING)),
+  )
+  const ofKind = (kind: Found['kind']): string[] =>
+    names.filter((_, at) => found[at]?.kind === kind)
+  return [...ofKind('folder').map((name) => `${name}/`), ...ofKind('file')]
 }
 
 /** Goes by the real path, since a link can lead out of the folder or to a hidden file. */
@@ -64,7 +62,7 @@ async function findInside(realRoot: string, name: string): Promise<Found> {
 }
 
 async function identify(name: string, path: string): Promise<Found> {
-  const stats = await stat(path)
+  const stats = await stat(path, { bigint: true })
   if (stats.isDirectory()) return { kind: 'folder', path }
   if (!stats.isFile()) return MISSING
   return isSecret(path, stats)

@@ -1,4 +1,4 @@
-import { realpathSync, statSync } from 'node:fs'
+import { realpathSync, statSync, type BigIntStats } from 'node:fs'
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path'
 
 /** A full path with no links, in the disk's own letter case, as far as it exists. */
@@ -13,12 +13,15 @@ export function realPathOf(path: string): string {
 /** The same for every name of one file or folder, hard links and mounts included. */
 export function inodeOf(path: string): string | null {
   try {
-    const { dev, ino } = statSync(path, { bigint: true })
-    // Some network and FAT drives number nothing.
-    return ino === 0n ? null : `${dev}:${ino}`
+    return inodeIn(statSync(path, { bigint: true }))
   } catch {
     return null
   }
+}
+
+/** Some network and FAT drives number nothing. */
+export function inodeIn({ dev, ino }: BigIntStats): string | null {
+  return ino === 0n ? null : `${dev}:${ino}`
 }
 
 /** The same whatever link, mount or spelling names it. A file goes by its folder, since a save replaces it. */

@@ -43,6 +43,23 @@ export function decodeText(bytes: Buffer): { text: string; style: TextStyle } {
   }
 }
 
+/** What comes along with text from a web page or a chat, and explains why it can't be parsed. */
+export function pastingFault(text: string): FileFault | undefined {
+  const fence = /^```/m.exec(text)
+  if (fence)
+    return new FileFault(
+      lineAt(text, fence.index),
+      'This is a Markdown fence. Remove the ``` lines.',
+    )
+  // It looks like any other space, and is not one to a parser.
+  const oddSpace = /^[^#\n]*?(?:^ *|[:=])\u00a0/m.exec(text)
+  if (!oddSpace) return undefined
+  return new FileFault(
+    lineAt(text, oddSpace.index),
+    'This line has a no-break space. Type a plain one.',
+  )
+}
+
 export function encodeText(text: string, { encoding, bom, newline }: TextStyle): Buffer {
   const raw = (bom ? BOM : '') + text.replaceAll('\n', newline)
   if (encoding === 'utf16be') return Buffer.from(raw, 'utf16le').swap16()

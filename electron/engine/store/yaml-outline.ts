@@ -4,7 +4,7 @@ import { FORMAT_VERSION } from '../../../shared/schema-parts.ts'
 import { printable, quote } from '../../../shared/text.ts'
 import { MAX_DEPTH, MAX_TOKENS, parseBounded } from './bounded-yaml.ts'
 import { FileFault, type LineFault } from './file-fault.ts'
-import { MAX_FILE_BYTES } from './text-encoding.ts'
+import { MAX_FILE_BYTES, pastingFault } from './text-encoding.ts'
 
 /** A node, after its children. An alias gives the number of the mark that it stands for. */
 export type Mark =
@@ -45,6 +45,11 @@ export function outlineOf({ text: written, isForeign }: OutlineJob): Outline {
   }
 }
 
+type Role = 'key' | 'value' | 'text'
+
+/** Under these, `1.0` is a version and not the number 1. */
+const TEXT_OPTIONS: unknown[] = ['setRequestHeaders', 'setResponseHeaders', 'replace']
+
 /** What a node comes to with its aliases written out. */
 interface Extent {
   values: number
@@ -72,30 +77,37 @@ class Outliner {
     return { batches }
   }
 
-  add(node: unknown, isKey = false): Extent {
+  add(node: unknown, role: Role = 'value'): Extent {
     if (isAlias(node)) return this.#addAlias(node)
     const { anchor } = (node ?? {}) as Node
     if (anchor) this.#anchors.set(anchor, null)
     const extent =
       isMap(node) || isSeq(node) || isPair(node)
-        ? this.#addCollection(isPair(node) ? [node] : node.items, !isSeq(node), this.lineOf(node))
-        : this.#addScalar(node as Scalar | null, isKey)
+        ? this.#addCollection(
+            isPair(node) ? [node] : node.items,
+            !isSeq(node),
+            this.lineOf(node),
+            role,
+          )
+        : this.#addScalar(node as Scalar | null, role)
     if (anchor && this.#anchors.get(anchor) === null)
       this.#anchors.set(anchor, { ...extent, mark: this.#marks.length - 1 })
     return extent
   }
 
-  #addScalar(node: Scalar | null, isKey: boolean): Extent {
-    const value = node && (isKey ? keyText(node) : plainValue(node))
+  #addScalar(node: Scalar | null, role: Role): Extent {
+    const value = node && (role === 'key' ? keyText(node) : plainValue(node, role))
     this.#marks.push(['scalar', this.lineOf(node), value])
     return { values: 1, characters: String(value).length, depth: 0 }
   }
 
-  #addCollection(items: unknown[], hasKeys: boolean, line: number): Extent {
+  #addCollection(items: unknown[], hasKeys: boolean, line: number, role: Role): Extent {
     const children = hasKeys ? (items as Pair[]).flatMap(({ key, value }) => [key, value]) : items
     const total = { values: 1, characters: 0, depth: 1 }
     children.forEach((child, index) => {
-      const { values, characters, depth } = this.add(child, hasKeys && index % 2 === 0)
+      const isText = hasKeys && TEXT_OPTIONS.includes((children[index - 1] as Scalar | null)?.value)
+      const own = hasKeys && index % 2 === 0 ? 'key' : isText ? 'text' : role
+      const { values, characters, depth } = this.add(child, own)
       total.values += values
       total.characters += characters
       total.depth = Math.max(total.depth, depth + 1)
@@ -115,7 +127,7 @@ class Outliner {
           ? `The alias ${name} is inside its own anchor, so it would never end. Remove it.`
           : `The alias ${name} has no anchor above it. Add one or, if this is text, put it in quotes.`
       this.#faults.push({ line, message })
-      return this.#addScalar(null, false)
+      return this.#addScalar(null, 'value')
     }
     if ((this.tokensLeft -= target.values * TOKENS_PER_VALUE) < 0)
       throw tooBig(line, `has more than ${MAX_TOKENS.toLocaleString('en')} YAML tokens`)
@@ -136,14 +148,14 @@ export function keyText({ value, source }: Scalar): string {
 }
 
 /** A number that would lose digits, like `1.10` or `007`, stays text. */
-function plainValue(node: Scalar): string | number | boolean | null {
+function plainValue(node: Scalar, role: Role): string | number | boolean | null {
   const { value } = node
   if (value === null || typeof value === 'boolean') return value
   const text = keyText(node)
   const isNumber =
     typeof value === 'number' &&
     Number.isFinite(value) &&
-    (String(value) === text || !/^[\d.]+$/.test(text))
+    (String(value) === text || (role !== 'text' && !/^0\d+$|^\d+\.\d*[1-9]0+$/.test(text)))
   return isNumber ? value : text
 }
 
@@ -173,12 +185,8 @@ function checkVersion(document: Document, lineOf: (node: unknown) => number): vo
 
 /** One slip sets off errors in the next line too, so there only those with a sure cause count. */
 function syntaxFaults(errors: YAMLError[], text: string, lines: LineCounter): LineFault[] {
-  // Text pasted from a web page can hold a space that looks like any other and is not one to YAML.
-  const oddSpace = /^[^#\n]*?(?:^ *|:)\u00a0/m.exec(text)
-  if (oddSpace) {
-    const { line } = lines.linePos(oddSpace.index)
-    return [{ line, message: 'This line has a no-break space. Type a plain one.' }]
-  }
+  const pasted = pastingFault(text)
+  if (pasted) return pasted.all
   // The parser blames any of the lines below such a name, or none.
   const starred = [...text.matchAll(/^ *(\*\S*):(?=\s|$)/gm)].map(({ 1: name = '', index }) => ({
     line: lines.linePos(index).line,
@@ -203,8 +211,7 @@ function causeIn(fromLineStart: string): string | undefined {
   const [, word] =
     /^[^#\n"']*[:,[-] ?(\*(?:\.[^\s,\]}]*)?(?=[\s,\]}]|$)|\[[\da-f:]+\]:\d+|@[^\n,}]*)/.exec(
       fromLineStart,
-    ) ??
-    []
+    ) ?? []
   return word && toQuote(word)
 }
 

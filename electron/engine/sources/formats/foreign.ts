@@ -65,7 +65,7 @@ function* translateFile(into: Translation, source: YamlSource, folder: string): 
     }
     return 'revproxyry'
   }
-  if (entries.some(({ node }) => 'ServicePort' in Object(node.value))) {
+  if (entries.some(({ node }) => node.entries?.some(({ key }) => key === 'ServicePort'))) {
     for (const { key, line } of entries.filter(({ isRepeat }) => isRepeat))
       into.warnings.push(`line ${line}: ${quote(key)} is given twice, and the last is used.`)
     yield* translatingVproxy(into, json as object)
