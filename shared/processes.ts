@@ -55,5 +55,7 @@ export interface ProjectView {
   sites: { name: string; command: string | null; access?: string[] }[]
   /** Stand for exactly these commands and this access, when the project is brought up. */
   approvals: string[]
+  /** True if it is not up, and `portico run` waits for its access to be approved. */
+  isInTerminal?: boolean
   warnings: string[]
 }

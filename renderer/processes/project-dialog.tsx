@@ -12,26 +12,31 @@ export function ProjectDialog({
   project: ProjectView
   onClose(): void
 }): ReactElement {
-  const { file, sites, approvals, warnings } = project
-  const submit = async (): Promise<boolean> =>
-    Boolean(await call('projects.up', { file, approvals }))
+  const { file, sites, approvals, warnings, isInTerminal } = project
+  const submit = async (): Promise<boolean> => {
+    await call(isInTerminal ? 'projects.approve' : 'projects.up', { file, approvals })
+    return true
+  }
+  const runsCommands = !isInTerminal && sites.some(({ command }) => command !== null)
   return (
     <Dialog
-      title="Bring this project up?"
-      submitLabel="Bring up"
+      title={isInTerminal ? 'Approve this access?' : 'Bring this project up?'}
+      submitLabel={isInTerminal ? 'Approve' : 'Bring up'}
       onSubmit={submit}
       onClose={onClose}
     >
       <p className="muted selectable">
-        Portico serves the sites in <code>{file}</code> and follows its changes.
-        {sites.some(({ command }) => command !== null) && ' It runs these commands as you.'}
+        {isInTerminal ? 'A terminal runs a site from ' : 'Portico serves the sites in '}
+        <code>{file}</code>
+        {isInTerminal ? '.' : ' and follows its changes.'}
+        {runsCommands && ' It runs these commands as you.'}
         {approvals.length > 0 && ' Go on only if you trust the project with what is listed here.'}
       </p>
       <ul className="card">
         {sites.map(({ name, command, access = [] }) => (
           <li key={name} className="project-site selectable">
             <b>{name}</b>
-            {command !== null && <code>{command}</code>}
+            {runsCommands && command !== null && <code>{command}</code>}
             {access.map((words) => (
               <span key={words}>It {words}.</span>
             ))}

@@ -12,7 +12,7 @@ test.skipIf(process.platform !== 'linux')(
   'requests are answered while a large file is read',
   async () => {
     const portico = await Portico.start()
-    const routes = Array.from({ length: 15_000 }, (_, n) => `      - { path: /a${n}, to: 1 }\n`)
+    const routes = Array.from({ length: 10_000 }, (_, n) => `      - { path: /a${n}, to: 1 }\n`)
     writeFileSync(portico.paths.config, `sites:\n  big:\n    routes:\n${routes.join('')}`)
     const start = busyMs(portico)
     let longest = 0

@@ -20,8 +20,6 @@ describe('the engine', () => {
   let portico: Portico
   let port: number
   const get = (name: string, path = '/', more = {}) => send(portico, name, { path, ...more })
-  const site = async (name: string) =>
-    (await portico.call('sites.list')).find((own) => own.name === name)
 
   beforeAll(async () => {
     port = (await httpServer(echo)).port
@@ -145,21 +143,20 @@ describe('the engine', () => {
       'app/server.js': SERVER,
       'private/index.html': 'private',
     })
-    const status = async () => {
-      const running = portico.spawn(['run'], join(outer, 'app'))
-      await expect.poll(() => running.stderr).toContain('ran.localhost:')
-      const result = [
-        (await get('ran.localhost', '/p/')).status,
-        running.stderr.includes('up --approve'),
-      ]
-      running.child.kill('SIGINT')
-      await running.exit
-      return result
-    }
-    expect(await status()).toEqual([403, true])
-    await portico.cli('up', '--approve', join(outer, 'app'))
-    expect(await site('ran.localhost')).toBeUndefined()
-    expect(await status()).toEqual([200, false])
+    const folder = join(outer, 'app')
+    const running = portico.spawn(['run'], folder)
+    await expect.poll(() => running.stderr).toContain('up --approve')
+    expect((await get('ran.localhost', '/p/')).status).toBe(403)
+    expect(await portico.problems()).toMatchObject([{ fix: { kind: 'bring-up' } }])
+    expect(await portico.call('projects.inspect', { path: folder })).toMatchObject({
+      isInTerminal: true,
+    })
+
+    await portico.cli('up', '--approve', folder)
+    expect((await get('ran.localhost', '/p/')).text).toBe('private')
+    expect(await portico.call('engine.status')).toMatchObject({ sources: [], problems: [] })
+    running.child.kill('SIGINT')
+    await running.exit
   })
 
   test('a folder is one project or watched path, whatever link names it', async () => {

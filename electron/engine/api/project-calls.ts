@@ -13,12 +13,15 @@ import {
 } from '../sources/project-file.ts'
 import { realPathOf } from '../store/real-path.ts'
 import { inSlices, type Sliced } from '../store/slices.ts'
+import { reviewLeases, waitsInTerminal } from './project-leases.ts'
 
 /** Null if there is no project file. It runs nothing. */
 export async function inspectProject(path: string, engine: Engine): Promise<ProjectView | null> {
   const file = findProjectFile(path)
   if (file === null) return null
-  return inSlices(inspecting(file, new Set(entryFor(engine.runState.value.access, file))))
+  const { projects, access } = engine.runState.value
+  const view = await inSlices(inspecting(file, new Set(entryFor(access, file))))
+  return { ...view, isInTerminal: waitsInTerminal(engine, file) && !entryFor(projects, file) }
 }
 
 function* inspecting(file: string, approved: Set<string>): Sliced<ProjectView> {
@@ -37,11 +40,17 @@ function* inspecting(file: string, approved: Set<string>): Sliced<ProjectView> {
 const isAccess = (approval: string): boolean => approval.startsWith(ACCESS_PREFIX)
 
 /** For `portico run`: the project's access is approved, and it is not brought up. */
-export function approveAccess(engine: Engine, path: string, approvals: string[]): Promise<void> {
+export async function approveAccess(
+  engine: Engine,
+  path: string,
+  approvals: string[],
+): Promise<void> {
   const file = realPathOf(path)
-  return changeRunState(engine.runState, ({ access }) => ({
+  await changeRunState(engine.runState, ({ access }) => ({
     access: { ...without(access, file), [file]: approvals.filter(isAccess) },
   }))
+  reviewLeases(engine)
+  await engine.apply()
 }
 
 /** `approvals` stand for what the person was shown, which may since have changed. */
@@ -61,6 +70,7 @@ export async function bringUp(
     },
     access: { ...without(access, file), [file]: approvals.filter(isAccess) },
   }))
+  reviewLeases(engine)
   await engine.apply()
   const sites = engine.sources.sites.filter(({ origin }) => origin === file)
   for (const { name, run } of sites) {

@@ -1,21 +1,13 @@
-import { dirname } from 'node:path'
 import type { ClientCommand, LeaseInput, LeaseView } from '../../../shared/processes.ts'
 import { parseSiteName } from '../../../shared/site-names.ts'
 import type { SiteView } from '../../../shared/state.ts'
 import type { Engine } from '../engine.ts'
 import { keepSecret } from '../guards/secrets.ts'
-import { worktreeLabel } from '../processes/project-name.ts'
-import { entryFor } from '../processes/run-state.ts'
 import type { Site } from '../routing/site.ts'
 import { buildSite } from '../sources/build-site.ts'
 import type { Holder } from '../sources/leases.ts'
-import { reviewing } from '../sources/project-access.ts'
-import { findProjectFile } from '../sources/project-file.ts'
-import { realPathOf } from '../store/real-path.ts'
-import { atOnce } from '../store/slices.ts'
+import { asApproved, problemOfLease } from './project-leases.ts'
 import { vetSite } from './site-calls.ts'
-
-const withheldFrom = new WeakMap<Site, string>()
 
 /** A lease with no target gets whichever port its command opens. */
 export function leasedSite(engine: Engine, { name, options, folder }: LeaseInput): Site {
@@ -27,25 +19,6 @@ export function leasedSite(engine: Engine, { name, options, folder }: LeaseInput
   if (options.to !== undefined) vetSite(engine, site.name, { to: options.to }, [])
   for (const { key } of site.certificates) keepSecret(key)
   return asApproved(engine, { ...site, run: null, raw: options }, folder)
-}
-
-/** A lease that starts from a project's folder has its options from the project's file. */
-function asApproved(engine: Engine, asked: Site, folder: string): Site {
-  // A name and a target alone, as from `connect`, are the person's own.
-  const file = String(Object.keys(asked.raw)) === 'to' ? null : findProjectFile(folder)
-  if (file === null || dirname(file) !== realPathOf(folder)) return asked
-  const approved = new Set(entryFor(engine.runState.value.access, file))
-  // In a git worktree, the branch is put in front of the name that was approved.
-  const branch = `${worktreeLabel(folder)}.`
-  const runAs = asked.name.startsWith(branch) ? asked.name.slice(branch.length) : asked.name
-  const review = atOnce(reviewing(asked, { folder, approved, runAs }))
-  const site = review.site ?? asked
-  if (review.waiting.length > 0) {
-    const lines = review.waiting.map((words) => `  ${asked.name} ${words}`)
-    const next = 'To approve that, run "portico up --approve", and then this again.'
-    withheldFrom.set(site, [`${file} asks for more than is approved:`, ...lines, next].join('\n'))
-  }
-  return site
 }
 
 export async function takeLeases(
@@ -63,11 +36,14 @@ export async function takeLeases(
 }
 
 export function heldLeases(engine: Engine, holder: Holder): LeaseView[] {
-  return engine.leases.sitesOf(holder).map((site) => ({
-    site: engine.view(site),
-    isServed: engine.proxy.table.named(site.name) === site,
-    withheld: withheldFrom.get(site),
-  }))
+  return engine.leases.sitesOf(holder).map((site) => {
+    const problem = problemOfLease(site)
+    return {
+      site: engine.view(site),
+      isServed: engine.proxy.table.named(site.name) === site,
+      withheld: problem && `${problem.title}:\n${problem.message}`,
+    }
+  })
 }
 
 /** Kept in a file of their own, so that they outlast the engine as well as the client. */

@@ -21,6 +21,8 @@ import { watchFile } from './watch-file.ts'
 import { YamlDraft } from './yaml-draft.ts'
 import { YamlSource } from './yaml-source.ts'
 
+const NEW_GUARD = 'It has a new guard, and what that guards is closed until this is corrected.'
+
 interface Snapshot<T> {
   text: string
   value: T
@@ -66,7 +68,8 @@ export class EditedFile<T> {
     if (this.#fault !== null) {
       const all = [this.#fault, ...this.#warnings].join('\n')
       const gap = all.includes('\n') ? '\n' : ' '
-      const message = `${all}${gap}Until it is corrected, the last good version stays in use.`
+      const when = /\bis closed\b/.test(all) ? 'Elsewhere' : 'Until it is corrected'
+      const message = `${all}${gap}${when}, the last good version stays in use.`
       return [{ severity: 'error', title: `${name} can't be used`, message, fix }]
     }
     const messages = [this.#current.warnings.join('\n'), this.#watchFault, this.#copyFault]
@@ -166,7 +169,8 @@ export class EditedFile<T> {
       const meanwhile = rest ? undefined : this.format.whileBroken?.(this.path, this.#current)
       this.#salvaged = meanwhile ? await inSlices(meanwhile) : rest?.value
       this.#warnings = rest?.warnings ?? []
-      this.#fault = describeFault(this.path, error)
+      const hasClosed = meanwhile && this.#salvaged !== this.#current.value
+      this.#fault = describeFault(this.path, error) + (hasClosed ? ` ${NEW_GUARD}` : '')
     }
   }
 

@@ -1,0 +1,58 @@
+import { dirname } from 'node:path'
+import type { Problem } from '../../../shared/state.ts'
+import type { Engine } from '../engine.ts'
+import { worktreeLabel } from '../processes/project-name.ts'
+import { entryFor } from '../processes/run-state.ts'
+import type { Site } from '../routing/site.ts'
+import { reviewing } from '../sources/project-access.ts'
+import { findProjectFile } from '../sources/project-file.ts'
+import { realPathOf } from '../store/real-path.ts'
+import { atOnce } from '../store/slices.ts'
+
+/** The leases that `portico run` took from a project's file, and that have less than it asks for. */
+const held = new WeakMap<Site, { file: string; asked: Site; waiting: string[] }>()
+
+/** A lease that starts from a project's folder has its options from the project's file. */
+export function asApproved(engine: Engine, asked: Site, folder: string): Site {
+  // A name and a target alone, as from `connect`, are the person's own.
+  const file = String(Object.keys(asked.raw)) === 'to' ? null : findProjectFile(folder)
+  if (file === null || dirname(file) !== realPathOf(folder)) return asked
+  return review(engine, { ...asked }, asked, file)
+}
+
+/** Gives the running leases what has been approved since. It takes effect at the next `apply`. */
+export function reviewLeases(engine: Engine): void {
+  for (const site of engine.leases.sites) {
+    const { asked, file } = held.get(site) ?? {}
+    if (asked && file) review(engine, site, asked, file)
+  }
+}
+
+/** Changes `site` in place, since its lease knows it by identity. */
+function review(engine: Engine, site: Site, asked: Site, file: string): Site {
+  const folder = dirname(file)
+  const approved = new Set(entryFor(engine.runState.value.access, file))
+  // In a git worktree, the branch is put in front of the name that was approved.
+  const branch = `${worktreeLabel(folder)}.`
+  const runAs = asked.name.startsWith(branch) ? asked.name.slice(branch.length) : asked.name
+  const { site: allowed, waiting } = atOnce(reviewing(asked, { folder, approved, runAs }))
+  if (waiting.length > 0) held.set(site, { file, asked, waiting })
+  else held.delete(site)
+  return Object.assign(site, allowed)
+}
+
+export function waitsInTerminal(engine: Engine, file: string): boolean {
+  return engine.leases.sites.some((site) => held.get(site)?.file === file)
+}
+
+export function problemOfLease(site: Site): Problem | undefined {
+  const { file, waiting = [] } = held.get(site) ?? {}
+  if (file === undefined) return undefined
+  const next = 'None of that applies until you approve it ("portico up --approve").'
+  return {
+    severity: 'warning',
+    title: `${file} asks for wider access`,
+    message: [...waiting.map((words) => `${site.name} ${words}.`), next].join('\n'),
+    fix: { kind: 'bring-up', path: file },
+  }
+}
