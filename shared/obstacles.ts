@@ -3,12 +3,29 @@ import { healthLabel, type Fix, type SiteView } from './state.ts'
 
 /** Something between a browser on this computer and a site. The engine's `obstaclesOf` lists them. */
 export interface Obstacle {
-  kind: 'off' | 'paused' | 'taken' | 'port' | 'name' | 'certificate' | 'trust' | 'target' | 'share'
+  kind:
+    | 'off'
+    | 'paused'
+    | 'taken'
+    | 'port'
+    | 'name'
+    | 'certificate'
+    | 'trust'
+    | 'target'
+    | 'share'
+    | 'subdomains'
   /** A few words, for a row or a heading. */
   title: string
   /** The cause and the next step. It makes sense without the title. */
   message: string
   fix?: Fix
+}
+
+/** For a line in a list: not those that a switch, a banner or the sidebar shows for all to see. */
+export function obstacleTitles({ obstacles }: SiteView): string[] {
+  return obstacles
+    .filter(({ kind }) => !['off', 'paused', 'trust'].includes(kind))
+    .map(({ title }) => title)
 }
 
 export function ofName({ nameFault }: Pick<SiteView, 'nameFault'>): Obstacle | null {

@@ -1,5 +1,6 @@
 import { app, Menu, shell, Tray, type MenuItemConstructorOptions as Item } from 'electron'
 import { CONDITION_LABELS, conditionOf, type Condition } from '../../shared/app-state.ts'
+import { obstacleTitles } from '../../shared/obstacles.ts'
 import type { ProcessAction } from '../../shared/processes.ts'
 import { healthLabel, type Health, type SiteView } from '../../shared/state.ts'
 import { assetPath } from '../assets.ts'
@@ -73,8 +74,11 @@ export class AppTray {
     ]
   }
 
-  #siteItem({ name, url, health, process }: SiteView): Item {
-    const label = `${MARKS[health.state]}  ${name.replaceAll('&', '&&')}${health.state === 'up' ? '' : ` (${healthLabel(health)})`}`
+  #siteItem(site: SiteView): Item {
+    const { name, url, health, process } = site
+    const obstacles = obstacleTitles(site).join(', ')
+    const note = obstacles || (health.state === 'up' ? '' : healthLabel(health))
+    const label = `${MARKS[obstacles ? 'down' : health.state]}  ${name.replaceAll('&', '&&')}${note && ` (${note})`}`
     const open: Item = {
       // So that a change of address, which no label shows, also sets the menu again.
       id: url || name,

@@ -1,7 +1,7 @@
 import { isUnder } from '../../shared/names.ts'
 import { ofName, ofTarget, type Obstacle } from '../../shared/obstacles.ts'
 import { exampleHost } from '../../shared/site-names.ts'
-import { MAIN_ROOT, SOURCE_LABELS } from '../../shared/state.ts'
+import { MAIN_ROOT, SOURCE_LABELS, type Problem } from '../../shared/state.ts'
 import { isLoopbackHost } from '../../shared/targets.ts'
 import type { Engine } from './engine.ts'
 import type { SiteFacts } from './routing/site-view.ts'
@@ -20,7 +20,7 @@ export function obstaclesOf(engine: Engine, site: Site, facts: SiteFacts): Obsta
   }
   const host = namesOf(site).flatMap((name) => exampleHost(name) ?? [])[0]
   const obstacles: (Obstacle | null)[] = [
-    ofName(facts),
+    ofName(facts) ?? ofSubdomains(engine, site),
     ofPorts(engine, facts.nameFault ? undefined : host),
     host && engine.listeners.ports.httpsPort !== null ? ofCertificate(engine, site, host) : null,
     ofRouting(engine, site),
@@ -36,14 +36,24 @@ export function networkAddresses({ proxy: { listen }, network }: Engine): string
   return isLoopbackHost(listen) ? [] : [listen]
 }
 
+/** In the words that a command prints it in, so that it is said only once. */
+function wordsOf({ title, message, fix }: Problem): Pick<Obstacle, 'message' | 'fix'> {
+  return { message: `${title}. ${message}`, fix }
+}
+
+function ofSubdomains({ names }: Engine, site: Site): Obstacle | null {
+  const problem = names.problems.find(({ title }) => title.startsWith('Subdomains'))
+  if (!problem || !site.subdomains || isUnder(site.name, 'localhost')) return null
+  return { kind: 'subdomains', title: problem.title, ...wordsOf(problem) }
+}
+
 function ofPorts({ listeners, proxy, nameChecker }: Engine, host?: string): Obstacle | null {
   const title = 'Not served'
   if (Object.values(listeners.ports).every((port) => port === null)) {
     const [problem] = listeners.problems
-    const message = problem
-      ? `${problem.title}. ${problem.message}`
-      : 'Both of Portico\'s ports are off. Run "portico restart --https auto".'
-    return { kind: 'port', title, message, fix: { kind: 'choose-ports' } }
+    const message = 'Both of Portico\'s ports are off. Run "portico restart --https auto".'
+    const words = problem ? wordsOf(problem) : { message }
+    return { kind: 'port', title, ...words, fix: { kind: 'choose-ports' } }
   }
   const { listen } = proxy
   const addresses = host === undefined ? undefined : nameChecker.addressesOf(host)
@@ -69,8 +79,7 @@ function ofCertificate({ certificates, trust }: Engine, site: Site, host: string
     return { ...refused, message }
   }
   const problem = root.problem(now)
-  if (problem?.severity === 'error')
-    return { ...refused, message: `${problem.title}. ${problem.message}`, fix: problem.fix }
+  if (problem?.severity === 'error') return { ...refused, ...wordsOf(problem) }
   const lacking = trust.lacking(root)
   if (lacking.length === 0) return null
   const which = root.id === MAIN_ROOT ? "Portico's root" : `The root for ${root.id}`

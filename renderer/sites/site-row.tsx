@@ -1,5 +1,5 @@
 import type { KeyboardEvent, ReactElement } from 'react'
-import type { Obstacle } from '../../shared/obstacles.ts'
+import { obstacleTitles } from '../../shared/obstacles.ts'
 import { healthLabel, SOURCE_LABELS, type Health, type SiteView } from '../../shared/state.ts'
 import { plural } from '../../shared/text.ts'
 import { CopyButton } from '../ui/icon-button.tsx'
@@ -15,9 +15,6 @@ const TONES: Record<Health['state'], Tone> = {
   unknown: 'muted',
 }
 
-/** By the row's switch, the banner and the sidebar. */
-const SHOWN_ELSEWHERE: Obstacle['kind'][] = ['off', 'paused', 'trust']
-
 interface Props {
   site: SiteView
   activity: number[] | undefined
@@ -30,7 +27,7 @@ interface Props {
 export function SiteRow(props: Props): ReactElement {
   const { site, activity, isSelected, hasFaultySource, onToggle, onKeyDown } = props
   const { name, url, target, health, source, routes } = site
-  const obstacles = site.obstacles.filter(({ kind }) => !SHOWN_ELSEWHERE.includes(kind))
+  const obstacles = obstacleTitles(site)
   return (
     <div className="site-row" data-selected={isSelected} data-off={!site.enabled}>
       <button
@@ -62,11 +59,7 @@ export function SiteRow(props: Props): ReactElement {
           <span className="truncate">{target}</span>
           {routes.length > 0 && <span>· {plural(routes.length, 'route')}</span>}
           {health.state === 'unknown' && site.process && <span>· Starting</span>}
-          {obstacles.length > 0 && (
-            <span className="warn truncate">
-              · {obstacles.map(({ title }) => title).join(' · ')}
-            </span>
-          )}
+          {obstacles.length > 0 && <span className="warn truncate">· {obstacles.join(' · ')}</span>}
         </p>
       </div>
       <span className={`badge site-extra ${hasFaultySource ? 'warn' : ''}`}>

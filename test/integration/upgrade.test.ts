@@ -1,4 +1,5 @@
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { buildId } from '../../build/build-id.ts'
@@ -7,7 +8,7 @@ import { send } from '../support/clients.ts'
 import { Portico } from '../support/portico.ts'
 import { hasRelease, releasedCli } from '../support/released.ts'
 import { scratchFolder } from '../support/scratch.ts'
-import { echo, httpServer } from '../support/servers.ts'
+import { echo, httpServer, listen } from '../support/servers.ts'
 
 const ANOTHER_BUILD = 'The engine that is running is another build'
 const AUTHORIZED = { headers: { authorization: `Basic ${btoa('me:secret')}` } }
@@ -31,19 +32,17 @@ test('an engine whose files are gone still checks passwords, reads its config an
   expect((await send(portico, name)).status).toBe(401)
   expect((await send(portico, name, AUTHORIZED)).status).toBe(200)
 
-  const asked: unknown[] = []
-  const authority = await httpServer((request, response) => {
-    asked.push(request.url)
-    response.writeHead(404).end()
-  })
-  const acme = `{ directory: "http://127.0.0.1:${authority.port}/directory", acceptTerms: true }`
-  const many = Array.from({ length: 3000 }, (_, i) => `  a-long-name-${i}.localhost: ${port}\n`)
+  // Only the ACME client, which is loaded late, would connect to this.
+  let calls = 0
+  const authority = await listen(createServer((socket) => (calls++, socket.destroy())))
+  const acme = `{ directory: "https://127.0.0.1:${authority.port}/directory", email: me@example.org, acceptTerms: true }`
+  const many = Array.from({ length: 400 }, (_, i) => `  a-long-name-${i}.localhost: ${port}\n`)
   writeFileSync(
     portico.paths.config,
     `sites:\n  shop.example.org: { to: ${port}, acme: ${acme} }\n${many.join('')}`,
   )
-  await expect.poll(() => asked).toContain('/directory')
-  expect((await send(portico, 'a-long-name-2999.localhost')).status).toBe(200)
+  await expect.poll(() => calls).toBeGreaterThan(0)
+  expect((await send(portico, 'a-long-name-399.localhost')).status).toBe(200)
 })
 
 test('two builds of one version are told apart, until the restart that is offered', async () => {

@@ -17,8 +17,9 @@ test.skipIf(!canSandbox)(
 
     await root('mount -o remount,bind,ro /etc/hosts')
     expect(await said('add shop.test 3000')).toMatch(/shop.test does not resolve.*read-only/)
-    await root('mount -o remount,bind,rw /etc/hosts')
+    await root('echo 127.0.0.1 shop.test >> /tmp/hosts')
     expect(await said('list')).toBe('')
+    await root('mount -o remount,bind,rw /etc/hosts')
     // The port that stood in was printed in URLs, so it goes on working.
     for (const url of ['https://shop.test', 'http://shop.test', 'http://shop.test:7080'])
       expect(await dev(`curl -sS ${url}`)).toContain('Hello World')

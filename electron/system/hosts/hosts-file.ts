@@ -3,10 +3,12 @@ import { open, rm, writeFile } from 'node:fs/promises'
 import { join, win32 } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { codeOf, messageOf, PorticoError } from '../../../shared/errors.ts'
+import { isUnder } from '../../../shared/names.ts'
 import { writeAtomically } from '../atomic-write.ts'
 import { ifPresent } from '../files.ts'
 import { windowsTool, type Machine } from '../machine.ts'
 import { withBlock } from './block.ts'
+import { readHostsEntries } from './entries.ts'
 
 /** Antivirus programs hold the file for a moment after each change. */
 const ATTEMPTS = 5
@@ -33,6 +35,7 @@ export async function syncHostsFile(
       const isLocked =
         process.platform === 'win32' && ['EBUSY', 'EPERM'].includes(codeOf(error) ?? '')
       if (!isLocked || attempt === ATTEMPTS) {
+        if (hasExactly(path, names)) return false
         throw new PorticoError(`${path} could not be updated: ${explain(error)}`)
       }
       await sleep(RETRY_MS)
@@ -84,6 +87,16 @@ async function update(
   )
 }
 
+/** Whether the names were put in by other means, as `explain` advises, so that no change is needed. */
+function hasExactly(path: string, names: readonly string[]): boolean {
+  // Browsers need no entry for a name under .localhost, so nobody is made to add one.
+  const needed = names.filter((name) => !isUnder(name, 'localhost'))
+  const here = readHostsEntries(path, () => true).filter(({ address }) => address === '127.0.0.1')
+  const [present, wanted] = [new Set(here.map(({ name }) => name)), new Set(names)]
+  const hasSurplus = here.some(({ name, isOwn }) => isOwn && !wanted.has(name))
+  return needed.length > 0 && needed.every((name) => present.has(name)) && !hasSurplus
+}
+
 function read(path: string): Buffer | null {
   return ifPresent(() => readFileSync(path)) ?? null
 }
@@ -120,7 +133,7 @@ async function overwrite(path: string, before: Buffer, after: Buffer): Promise<v
 function explain(error: unknown): string {
   switch (codeOf(error)) {
     case 'EROFS':
-      return 'it is on a read-only file system. Add the names where that file is generated (on NixOS, networking.hosts).'
+      return 'it is on a read-only file system. Point the names at 127.0.0.1 where that file is generated (on NixOS, networking.hosts).'
     case 'EACCES':
     case 'EPERM':
       return 'permission was denied, or it is marked read-only. Make it readable and writable.'
