@@ -60,6 +60,9 @@ export const NODE_BUNDLES: BuildOptions[] = [
     },
     format: 'esm',
     splitting: true,
+    // V8 keeps the source in memory. Without comments and indents, an engine is 6 MB smaller.
+    minifyWhitespace: true,
+    lineLimit: 1000,
     banner: {
       js: `import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url), __filename = require('node:url').fileURLToPath(import.meta.url);`,
     },

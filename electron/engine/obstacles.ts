@@ -4,6 +4,7 @@ import { exampleHost } from '../../shared/site-names.ts'
 import { MAIN_ROOT, SOURCE_LABELS, type Problem } from '../../shared/state.ts'
 import { isLoopbackHost } from '../../shared/targets.ts'
 import type { Engine } from './engine.ts'
+import { WILDCARD_FAULT } from './host/name-publisher.ts'
 import type { SiteFacts } from './routing/site-view.ts'
 import { namesOf, type Site } from './routing/site.ts'
 
@@ -42,7 +43,7 @@ function wordsOf({ title, message, fix }: Problem): Pick<Obstacle, 'message' | '
 }
 
 function ofSubdomains({ names }: Engine, site: Site): Obstacle | null {
-  const problem = names.problems.find(({ title }) => title.startsWith('Subdomains'))
+  const problem = names.problems.find(({ title }) => title === WILDCARD_FAULT)
   if (!problem || !site.subdomains || isUnder(site.name, 'localhost')) return null
   return { kind: 'subdomains', title: problem.title, ...wordsOf(problem) }
 }

@@ -48,9 +48,11 @@ test('an engine whose files are gone still checks passwords, reads its config an
 test('two builds of one version are told apart, until the restart that is offered', async () => {
   const portico = await Portico.start()
   const dist = install()
+  // The bundler may have wrapped the line in the middle of it.
+  const id = new RegExp([...buildId()].join('(?:\\\\\\n)?'), 'g')
   for (const file of readdirSync(dist).filter((name) => name.endsWith('.js'))) {
     const path = join(dist, file)
-    writeFileSync(path, readFileSync(path, 'utf8').replaceAll(buildId(), '0123456789ab'))
+    writeFileSync(path, readFileSync(path, 'utf8').replace(id, '0123456789ab'))
   }
   portico.program = join(dist, 'portico.js')
   const { stderr } = await portico.cli('list')

@@ -1,10 +1,9 @@
-import { createInterface } from 'node:readline/promises'
-import { Writable } from 'node:stream'
 import { text } from 'node:stream/consumers'
 import type { Command } from 'commander'
 import type { SiteCertificateView } from '../../../shared/state.ts'
 import { printable } from '../../../shared/text.ts'
 import { statePaths } from '../../engine/paths.ts'
+import { askSecret } from '../ask-secret.ts'
 import { withEngine } from '../engine-process.ts'
 import { print, printJson, say } from '../output.ts'
 
@@ -40,12 +39,9 @@ export function certificates(program: Command): void {
     })
 }
 
-async function readSecret(): Promise<string> {
+function readSecret(): Promise<string> {
   if (!process.stdin.isTTY) return text(process.stdin)
-  say('Paste the token, which is not shown, and press Enter.')
-  const output = new Writable({ write: (_chunk, _encoding, done) => done() })
-  const prompt = createInterface({ input: process.stdin, output, terminal: true })
-  return prompt.question('').finally(() => prompt.close())
+  return askSecret('Paste the token, which is not shown, and press Enter.')
 }
 
 function describe(view: SiteCertificateView): string {

@@ -11,11 +11,12 @@ export function info(program: Command): void {
     .description('print the version, the folders in use, and the certificates issued')
     .action(async (_flags: object, self: Command) => {
       const vproxy = await readVproxyConfig(self, false)
-      const { version, home, configPath, caFolder, leaves } = await withEngine((engine) =>
+      const { version, build, home, configPath, caFolder, leaves } = await withEngine((engine) =>
         engine.call('engine.state'),
       )
       const rows = {
         Version: version,
+        Build: build ?? 'unknown',
         'State folder': home,
         Config: configPath,
         'vproxy config': vproxy.path ?? 'none',

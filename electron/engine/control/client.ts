@@ -37,9 +37,7 @@ export class ControlClient extends CallClient<{ event: EngineEvent }> {
   readonly call: Caller<EngineApi> = (method, ...[input]) => this.request(method, input) as never
 
   override async request(method: string, input: unknown): Promise<unknown> {
-    const reply = await super.request(method, input)
-    // Traffic holds no sites, and there is a lot of it.
-    return method.startsWith('traffic.') ? reply : adoptReply(reply)
+    return adoptReply(method, await super.request(method, input))
   }
 
   subscribe(onEvent: (event: EngineEvent) => void): void {

@@ -7,12 +7,18 @@ import { BUILD, VERSION } from '../../version.ts'
  * An engine's reply as this build expects it: with the fields that an earlier engine does not send,
  * and with a problem in its status if it is not this build.
  */
-export function adoptReply(reply: unknown): unknown {
-  if (Array.isArray(reply)) return reply.map(adoptReply)
+export function adoptReply(method: string, reply: unknown): unknown {
+  if (method === 'traffic.detail' && reply) return { adaptations: [], ...reply }
+  // The rest of the traffic holds no sites, and there is a lot of it.
+  return method.startsWith('traffic.') ? reply : adopt(reply)
+}
+
+function adopt(reply: unknown): unknown {
+  if (Array.isArray(reply)) return reply.map(adopt)
   if (typeof reply !== 'object' || reply === null) return reply
   if ('nameFault' in reply) return adoptSite(reply as SiteView)
   const adopted: Record<string, unknown> = { ...reply }
-  for (const key of ['site', 'sites']) if (key in adopted) adopted[key] = adoptReply(adopted[key])
+  for (const key of ['site', 'sites']) if (key in adopted) adopted[key] = adopt(adopted[key])
   return 'siteCount' in reply && 'pid' in reply ? adoptStatus(adopted as never) : adopted
 }
 
