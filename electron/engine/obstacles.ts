@@ -6,7 +6,7 @@ import { isLoopbackHost } from '../../shared/targets.ts'
 import type { Engine } from './engine.ts'
 import { WILDCARD_FAULT } from './host/name-publisher.ts'
 import type { SiteFacts } from './routing/site-view.ts'
-import { namesOf, type Site } from './routing/site.ts'
+import { namesOf, wildcardDomainsOf, type Site } from './routing/site.ts'
 
 const EVERY_ADDRESS = /^(\*|::|0\.0\.0\.0)$/
 
@@ -44,7 +44,7 @@ function wordsOf({ title, message, fix }: Problem): Pick<Obstacle, 'message' | '
 
 function ofSubdomains({ names }: Engine, site: Site): Obstacle | null {
   const problem = names.problems.find(({ title }) => title === WILDCARD_FAULT)
-  if (!problem || !site.subdomains || isUnder(site.name, 'localhost')) return null
+  if (!problem || wildcardDomainsOf(site).every((name) => isUnder(name, 'localhost'))) return null
   return { kind: 'subdomains', title: problem.title, ...wordsOf(problem) }
 }
 

@@ -1,3 +1,4 @@
+import { SerialQueue } from '../../shared/serial-queue.ts'
 import { watchFile } from './store/watch-file.ts'
 
 /** Also keeps two programs that each rewrite the hosts file from doing so in a tight loop. */
@@ -10,7 +11,8 @@ const MIN_GAP_MS = 5000
 export class Upkeep {
   readonly #watched = new Map<string, () => void>()
   #timer: NodeJS.Timeout | undefined
-  #running: Promise<void> | undefined
+  readonly #runs = new SerialQueue()
+  #next: Promise<void> | undefined
   #ranAt = -Infinity
   #isClosed = false
 
@@ -19,24 +21,22 @@ export class Upkeep {
     private readonly onError: (error: unknown) => void,
   ) {}
 
-  /** Never rejects. */
+  /** A run that is under way may have looked too early, so callers share the next. Never rejects. */
   now(): Promise<void> {
-    this.#ranAt = performance.now()
-    return (this.#running ??= this.work()
-      .catch(this.onError)
-      .finally(() => (this.#running = undefined)))
+    return (this.#next ??= this.#runs.run(() => {
+      this.#next = undefined
+      this.#ranAt = performance.now()
+      return this.work().catch(this.onError)
+    }))
   }
 
   soon(): void {
     if (this.#timer || this.#isClosed) return
-    const run = async (): Promise<void> => {
-      // A run that is under way may have looked before the change.
-      await this.#running
-      this.#timer = undefined
-      await this.now()
-    }
     const wait = Math.max(this.#ranAt + MIN_GAP_MS - performance.now(), 0)
-    this.#timer = setTimeout(() => void run(), wait).unref()
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined
+      void this.now()
+    }, wait).unref()
   }
 
   watch(paths: string[]): void {

@@ -8,6 +8,7 @@ import { BUILD, VERSION } from '../../version.ts'
 import type { Engine } from '../engine.ts'
 import { networkAddresses } from '../obstacles.ts'
 import type { RoutingTable } from '../routing/routing-table.ts'
+import { problemOfLease } from './project-leases.ts'
 
 const MAX_CLASHES_SHOWN = 5
 
@@ -49,6 +50,7 @@ export function statusOf(engine: Engine): EngineStatus {
     sources: engine.sources.views,
     problems: [
       ...parts.flatMap((part) => part.problems),
+      ...engine.leases.sites.flatMap((site) => problemOfLease(site) ?? []),
       ...clashes(proxy.table),
       ...engine.faults.values(),
     ],
