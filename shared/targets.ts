@@ -12,6 +12,8 @@ export interface TcpTarget {
   basePath: string
   /** Accepts any certificate. */
   insecure?: boolean
+  /** Speaks HTTP/2 with no TLS. */
+  h2c?: boolean
 }
 
 export interface UnixTarget {
@@ -33,7 +35,7 @@ const FORMS = 'Give a port (3000), host:port, a URL, unix:/path, or a folder or 
 
 /** Reads a TARGET. Paths come back as written: what they are relative to is the caller's to know. */
 export function parseTarget(input: string | number): Target {
-  const text = String(input).trim()
+  const text = asMeant(String(input).trim())
   if (text === '') throw invalid(`The target is empty. ${FORMS}`)
   if (/\p{Cc}/u.test(text)) throw invalid(`${quote(text)} contains a control character. ${FORMS}`)
 
@@ -42,11 +44,29 @@ export function parseTarget(input: string | number): Target {
   if (/^([./~\\]|[a-z]:[\\/](?!\/))/i.test(text)) return { kind: 'files', path: text }
   if (/^[a-z][a-z\d+.-]*:\/\//i.test(text)) return parseUrl(text, text)
   if (/^[^/]+:\d+(\/|$)/.test(text)) return parseUrl(`http://${text}`, text)
-  if (text.includes(':')) throw invalid(`${quote(text)} is not a target. ${FORMS}`)
+  if (text.includes(':'))
+    throw invalid(whyNoPath(text) ?? `${quote(text)} is not a target. ${FORMS}`)
   if (/^(localhost|\d+(\.\d+){3})$/i.test(text)) {
     throw invalid(`${quote(text)} has no port. Write it like ${text}:3000.`)
   }
   return { kind: 'files', path: text }
+}
+
+/** A port or an address as an input method, a word processor or Windows' shell leaves it. */
+function asMeant(text: string): string {
+  const plain = text.normalize('NFKC').replace(/^["'“”„‘’«»]\s*(.*?)\s*["'“”‘’«»]$/, '$1')
+  return /^(:?\d+|[\w.-]+:\d+|(https?|h2c):\/\/[\x21-\x7e]+)$/i.test(plain) ? plain : text
+}
+
+/** Why something that was read as a path, and is not there, was probably meant as a server. */
+export function whyNoPath(typed: string): string | null {
+  const text = typed.trim()
+  if (/^(\$\{?\w+[^/]*|%\w+%|\{\{.*\}\})$/.test(text))
+    return `${quote(text)} is a variable, which Portico does not fill in. Give the port itself, like 3000.`
+  const isHost = /^\w[\w.-]*\.(lan|local|localhost|test|internal|home|arpa|corp|com|org|net|io)$/i
+  return isHost.test(text)
+    ? `${quote(text)} has no port. Write it like ${text}:3000 or http://${text}, or for a folder ./${text}.`
+    : null
 }
 
 export function parsePort(text: string): number {
@@ -64,12 +84,20 @@ export function formatTarget(target: Target): string {
       return `unix:${target.path}`
     case 'tcp':
       // Written bare, a host with an odd first character would be read as a path.
-      if (!target.tls && target.basePath === '' && !/^[.~]|^unix$/.test(target.host))
+      if (
+        schemeOf(target) === 'http' &&
+        target.basePath === '' &&
+        !/^[.~]|^unix$/.test(target.host)
+      )
         return `${urlHost(target.host)}:${target.port}`
-      return `${target.tls ? 'https' : 'http'}://${authorityOf(target)}${target.basePath}`
+      return `${schemeOf(target)}://${authorityOf(target)}${target.basePath}`
     default:
       return unreachable(target)
   }
+}
+
+export function schemeOf({ tls, h2c }: TcpTarget): string {
+  return h2c ? 'h2c' : tls ? 'https' : 'http'
 }
 
 /** The Host header that a client talking to the server directly would send. */
@@ -103,8 +131,9 @@ function parseUnix(text: string): UnixTarget {
 }
 
 function parseUrl(text: string, typed: string): TcpTarget {
+  if (/^h2c:/i.test(text)) return { ...parseUrl(`http${text.slice(3)}`, typed), h2c: true }
   if (!/^https?:/i.test(text)) {
-    throw invalid(`${quote(typed)} is not an http:// or https:// address. ${FORMS}`)
+    throw invalid(`${quote(typed)} is not an http://, https:// or h2c:// address. ${FORMS}`)
   }
   const port = /^[^/]*\/\/[^/?#]*:(\d+)(?:[/?#]|$)/.exec(text)?.[1]
   if (port !== undefined) parsePort(port)

@@ -1,4 +1,5 @@
 import * as z from 'zod'
+import type { Adaptation } from './adaptations.ts'
 import type { Failure } from './failures.ts'
 
 /** `pending` has no answer yet; `open` is still streaming one; `aborted` is the client's doing. */
@@ -63,6 +64,8 @@ export interface TrafficDetail extends TrafficRecord {
   version: string
   route: string | null
   upstream: string | null
+  /** What was changed to suit the server. The headers below are as the client sent and got them. */
+  adaptations: Adaptation[]
   /** Milliseconds from the start until it was sent upstream, and until the answer began. */
   sentAfter: number | null
   respondedAfter: number | null

@@ -4,11 +4,8 @@ import { constants } from 'node:os'
 import spawn from 'cross-spawn'
 import { codeOf, messageOf, PorticoError } from '../../shared/errors.ts'
 import { quote } from '../../shared/text.ts'
-import { RUN_ID_VARIABLE } from '../system/process-list.ts'
-import { ProcessTree } from '../system/process-tree.ts'
-
-/** On Windows a look at the processes takes a second or so; elsewhere the run id finds the strays. */
-const LOOK_MS = 5000
+import { untilServerEnds } from '../system/launcher.ts'
+import type { ProcessTree } from '../system/process-tree.ts'
 
 export interface CommandLine {
   argv: string[]
@@ -44,14 +41,16 @@ export async function spawnCommand(
   }
 }
 
-/** Resolves with the exit status once the command, and everything that it started, has ended. */
+/**
+ * Resolves with the exit status once the command, and everything that it started, has ended.
+ * `port` is the one that it serves on, as far as the engine has told.
+ */
 export async function superviseCommand(
   child: ChildProcess,
-  env: Record<string, string>,
+  tree: ProcessTree,
+  port: () => number | null,
   interrupted: Promise<NodeJS.Signals>,
 ): Promise<number> {
-  const tree = new ProcessTree(env[RUN_ID_VARIABLE] as string, child.pid as number)
-  const timer = setInterval(() => void tree.members(), LOOK_MS)
   const exited = new Promise<number>((resolve) => {
     child
       .on('error', () => resolve(127))
@@ -60,8 +59,13 @@ export async function superviseCommand(
         resolve(code ?? statusFor(signal ?? 'SIGKILL'))
       })
   })
-  const signal = await Promise.race([interrupted, exited.then(() => null)])
-  clearInterval(timer)
+  const leaving = new AbortController()
+  const over = exited.then(async (status) => {
+    if (status === 0) await untilServerEnds(tree, port, leaving.signal)
+    return null
+  })
+  const signal = await Promise.race([interrupted, over])
+  leaving.abort()
   const hurry = new AbortController()
   // A wrapper such as npm passes the first Ctrl-C on as well, which is not a second one.
   setTimeout(() => process.on('SIGINT', () => hurry.abort()), 500).unref()

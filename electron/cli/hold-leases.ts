@@ -1,9 +1,11 @@
 import { resolve } from 'node:path'
-import { INHERITED_VARIABLES } from '../../shared/child-variables.ts'
+import { describeAdaptation } from '../../shared/adaptations.ts'
+import { FILE_VARIABLES, TEXT_VARIABLES } from '../../shared/child-variables.ts'
 import { messageOf } from '../../shared/errors.ts'
 import type { ClientCommand, LeaseInput, LeaseView } from '../../shared/processes.ts'
 import type { ControlClient } from '../engine/control/client.ts'
 import { RUN_ID_VARIABLE } from '../system/process-list.ts'
+import { ProcessTree } from '../system/process-tree.ts'
 import { openEngine, stayConnected } from './engine-process.ts'
 import {
   spawnCommand,
@@ -12,7 +14,8 @@ import {
   type CommandLine,
 } from './foreground-command.ts'
 import type { ListenFlags } from './listen-flags.ts'
-import { printWarning, say } from './output.ts'
+import { warnOfObstacles } from './obstacles.ts'
+import { isNews, printWarning, say } from './output.ts'
 import { TrafficFeed, trafficLine } from './traffic-feed.ts'
 
 export interface Session {
@@ -27,9 +30,9 @@ export function commandEnvironment(
   engine: ControlClient,
   lease: LeaseInput,
 ): Promise<Record<string, string>> {
-  const own = INHERITED_VARIABLES.flatMap((name) => {
+  const own = [...FILE_VARIABLES, ...TEXT_VARIABLES].flatMap((name, index) => {
     const value = process.env[name]
-    return value ? [[name, name.startsWith('__') ? value : resolve(value)]] : []
+    return value ? [[name, index < FILE_VARIABLES.length ? resolve(value) : value]] : []
   })
   return engine.call('leases.environment', { lease, own: Object.fromEntries(own) })
 }
@@ -48,12 +51,14 @@ export async function holdLeases(session: Session): Promise<number> {
     let status = Promise.race([interrupted, client.lostAll]).then(() => 0)
     if (command && env) {
       const child = await spawnCommand(command, env)
-      status = superviseCommand(child, env, interrupted)
+      client.tree = new ProcessTree(env[RUN_ID_VARIABLE] as string, child.pid as number)
+      status = superviseCommand(child, client.tree, () => client.port, interrupted)
       client.command = describe(command, child.pid as number, env, leases[0])
     }
     stop = stayConnected(engine, (current) => client.register(current))
     return await status
   } finally {
+    client.isLeaving = true
     stop()
   }
 }
@@ -79,6 +84,10 @@ function describe(
 /** Registers with each engine in turn, and says what becomes of its names. */
 class LeaseClient {
   command: ClientCommand | undefined
+  tree: ProcessTree | undefined
+  port: number | null = null
+  /** From then on, a call that fails was cut off by this side. */
+  isLeaving = false
   #resolveLost = (): void => {}
   readonly lostAll = new Promise<void>((done) => (this.#resolveLost = done))
   readonly #since = Date.now()
@@ -101,7 +110,7 @@ class LeaseClient {
         }),
       )
     } catch (error) {
-      return printWarning(messageOf(error))
+      return this.isLeaving ? undefined : printWarning(messageOf(error))
     }
     engine.subscribe((event) => {
       // This fails only if the engine has gone, and then the next one is asked.
@@ -117,6 +126,10 @@ class LeaseClient {
     })
     // The port may have been found between the answer above and the subscription.
     this.#report(await engine.call('leases.held').catch(() => null))
+    await warnOfObstacles(
+      engine,
+      this.#leases.map(({ name }) => name),
+    )
   }
 
   #report(held: LeaseView[] | null): void {
@@ -124,9 +137,19 @@ class LeaseClient {
     for (const { name } of this.#leases) {
       const lease = held.find(({ site }) => site.name === name)
       const message = lease ? describeLease(lease) : `${name} was disconnected.`
+      if (!this.#told.has(name) && lease?.withheld) printWarning(lease.withheld)
       if (this.#told.get(name) !== message) say(message)
       this.#told.set(name, message)
+      for (const refusal of lease?.site.adaptations ?? []) {
+        const hint = describeAdaptation(refusal)
+        if (refusal.change === null && isNews(hint)) printWarning(hint)
+      }
     }
+    const port = held[0]?.site.process?.port ?? null
+    // Windows has no run id by which to find the server, should what started it end first.
+    if (port !== null && port !== this.port && process.platform === 'win32')
+      this.tree?.members().catch((error: unknown) => printWarning(messageOf(error)))
+    this.port = port
     this.#leases = this.#leases.filter(({ name }) => held.some(({ site }) => site.name === name))
     if (this.#leases.length === 0) this.#resolveLost()
   }

@@ -13,6 +13,7 @@ import {
 } from '../engine/processes/project-name.ts'
 import type { Site } from '../engine/routing/site.ts'
 import type { CommandLine } from './foreground-command.ts'
+import { printWarning } from './output.ts'
 
 const LOCK_FILES = {
   'pnpm-lock.yaml': 'pnpm',
@@ -26,7 +27,7 @@ const LOCK_FILES = {
 export async function planRun(
   cwd: string,
   argv: string[],
-  flags: { name?: string; port?: number },
+  flags: { name?: string; port?: number; adapt?: boolean },
 ): Promise<{ lease: LeaseInput; command: CommandLine }> {
   const given = flags.name === undefined ? undefined : parseName(flags.name)
   const site = await projectSite(cwd, given)
@@ -53,6 +54,7 @@ export async function planRun(
   // Each worktree would otherwise claim the same aliases and ports.
   if (branch === null) Object.assign(options, { aliases, listen })
   if (flags.port) options.to = flags.port
+  if (flags.adapt === false) options.adapt = false
   const lease = {
     name: parseName(branch === null ? base : `${branch}.${base}`),
     options,
@@ -70,8 +72,8 @@ async function projectSite(cwd: string, name: string | undefined): Promise<Site 
   const { findProjectFile, readProject } = await import('../engine/sources/project-file.ts')
   const file = findProjectFile(cwd)
   if (file === null) return undefined
-  const { sites: all, faults } = readProject(file)
-  if (faults[0] !== undefined) throw new PorticoError(faults[0])
+  const { sites: all, warnings } = readProject(file)
+  for (const warning of warnings) printWarning(warning)
   const sites = all.filter((site) => isPlainName(site.name))
   if (name !== undefined) return sites.find((site) => site.name === name)
   for (const folder of foldersUpFrom(cwd)) {

@@ -1,10 +1,10 @@
-import { request } from 'node:http'
 import { homedir } from 'node:os'
 import type { ListeningServer } from '../../shared/state.ts'
+import type { TcpTarget } from '../../shared/targets.ts'
 import { listeningPorts } from '../system/listening-ports.ts'
 import { workingFolderOf } from '../system/process-list.ts'
 import { projectLabel } from './processes/project-name.ts'
-import { Dialer } from './proxy/dial.ts'
+import { sniff } from './proxy/sniff.ts'
 
 const ANSWER_TIMEOUT_MS = 1500
 
@@ -34,29 +34,17 @@ export async function listeningServers(ownPorts: (number | null)[]): Promise<Lis
     candidates.set(port, { port, process: name, folder, name: folder && projectLabel(folder) })
   }
   const servers = [...candidates.values()].sort((a, b) => a.port - b.port)
-  const answers = await Promise.all(servers.map(({ port }) => speaksHttp(port)))
+  const answers = await Promise.all(
+    servers.map(({ port }) => speaksHttp(port, AbortSignal.timeout(ANSWER_TIMEOUT_MS))),
+  )
   return servers.filter((_, index) => answers[index])
 }
 
-/** Asks for the icon, since `/` can set a framework compiling for seconds. Any status will do. */
-export async function speaksHttp(port: number): Promise<boolean> {
-  const target = { kind: 'tcp', tls: false, host: 'localhost', port, basePath: '' } as const
-  const socket = await new Dialer(target).open().catch(() => null)
-  if (!socket) return false
-  const answered = await new Promise<boolean>((resolve) => {
-    const signal = AbortSignal.timeout(ANSWER_TIMEOUT_MS)
-    const headers = { host: `localhost:${port}`, 'user-agent': 'Portico' }
-    request({
-      method: 'HEAD',
-      path: '/favicon.ico',
-      headers,
-      signal,
-      createConnection: () => socket,
-    })
-      .on('response', () => resolve(true))
-      .on('error', () => resolve(false))
-      .end()
-  })
-  socket.destroy()
-  return answered
+export function localPort(port: number): TcpTarget {
+  return { kind: 'tcp', tls: false, host: 'localhost', port, basePath: '' }
+}
+
+/** In any version, with or without TLS. */
+export async function speaksHttp(port: number, signal: AbortSignal): Promise<boolean> {
+  return (await sniff(localPort(port), signal)) !== null
 }

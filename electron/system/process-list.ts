@@ -1,6 +1,9 @@
-import { readdir, readFile, readlink } from 'node:fs/promises'
+import { readlink } from 'node:fs/promises'
+import { PorticoError } from '../../shared/errors.ts'
 import { powershellCommand, thisMachine } from './machine.ts'
+import { readProcTable, type ProcEntry } from './proc-table.ts'
 import { run } from './run.ts'
+import { sharedLook } from './shared-look.ts'
 
 /** Every process that Portico starts has this variable, and so have their descendants. */
 export const RUN_ID_VARIABLE = 'PORTICO_RUN_ID'
@@ -15,19 +18,21 @@ export interface ProcessInfo {
 }
 
 const RUN_ID = new RegExp(`(?:^|[\\0 ])${RUN_ID_VARIABLE}=([\\w-]+)`)
+const PS = ['LC_ALL=C', '/bin/ps', '-xwwE', '-o', 'pid=,ppid=,state=,lstart=,command=']
+const CIM_SCRIPT = `Get-CimInstance Win32_Process | Where-Object CreationDate | ForEach-Object { "$($_.ProcessId) $($_.ParentProcessId) $($_.CreationDate.ToFileTimeUtc()) $($_.CommandLine)" }`
 
-export async function listProcesses(): Promise<ProcessInfo[]> {
-  if (process.platform === 'linux') return fromProc()
-  if (process.platform !== 'win32') {
-    const args = ['-xwwE', '-o', 'pid=,ppid=,state=,lstart=,command=']
-    return parsePs(
-      (await run({ file: '/usr/bin/env', args: ['LC_ALL=C', '/bin/ps', ...args] })).stdout,
-    )
-  }
-  const script = `Get-CimInstance Win32_Process | Where-Object CreationDate | ForEach-Object { "$($_.ProcessId) $($_.ParentProcessId) $($_.CreationDate.ToFileTimeUtc()) $($_.CommandLine)" }`
-  const [file, args] = powershellCommand(thisMachine(), script)
-  return parseCim((await run({ file, args })).stdout)
-}
+/** Throws if the system does not list them, which must never read as "there are none". */
+export const listProcesses: () => Promise<ProcessInfo[]> = sharedLook(async () => {
+  if (process.platform === 'linux') return (await readProcTable()).map(withRunId)
+  const isWindows = process.platform === 'win32'
+  const [file, args] = isWindows
+    ? powershellCommand(thisMachine(), CIM_SCRIPT)
+    : ['/usr/bin/env', PS]
+  const { code, stdout, stderr } = await run({ file, args })
+  const all = isWindows ? parseCim(stdout) : parsePs(stdout)
+  if (code === 0 && all.some(({ pid }) => pid === process.pid)) return all
+  throw new PorticoError(`The processes could not be listed: ${stderr.trim() || 'no answer came'}.`)
+})
 
 /** Null where the system does not tell. */
 export async function workingFolderOf(pid: number): Promise<string | null> {
@@ -71,28 +76,17 @@ export function parseCim(output: string): ProcessInfo[] {
   )
 }
 
-/** A process may end, or be another user's, at any point in the scan. */
-async function fromProc(): Promise<ProcessInfo[]> {
-  const pids = (await readdir('/proc')).filter((entry) => /^\d+$/.test(entry))
-  const found = await Promise.all(
-    pids.map(async (pid) => {
-      const read = (file: string): Promise<string> =>
-        readFile(`/proc/${pid}/${file}`, 'latin1').catch(() => '')
-      const stat = await read('stat')
-      const [state, parent, ...rest] = stat.slice(stat.lastIndexOf(')') + 2).split(' ')
-      if (stat === '' || state === 'Z') return []
-      const [command, environment] = [await read('cmdline'), await read('environ')]
-      const runId = RUN_ID.exec(environment)?.[1] ?? null
-      return [
-        {
-          pid: Number(pid),
-          parent: Number(parent),
-          started: rest[17] ?? '',
-          command: command.replaceAll('\0', ' '),
-          runId,
-        },
-      ]
-    }),
-  )
-  return found.flat()
+function withRunId(entry: ProcEntry): ProcessInfo {
+  const { pid, parent, started } = entry
+  return {
+    pid,
+    parent,
+    started,
+    get command() {
+      return entry.command
+    },
+    get runId() {
+      return RUN_ID.exec(entry.environment)?.[1] ?? null
+    },
+  }
 }

@@ -1,10 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { messageOf, PorticoError } from '../../shared/errors.ts'
 import { thisMachine, windowsTool } from './machine.ts'
 import { listProcesses, type ProcessInfo } from './process-list.ts'
 import { run } from './run.ts'
 
 const GRACE_MS = 3000
 const KILL_WAIT_MS = 2000
+/** While no listing can be had, the ids of the last one are trusted for this long. */
+const TRUST_MS = 60_000
 
 const DESKTOP_PROGRAM =
   /(\b(xdg-open|firefox|chrome|chromium|brave|msedge)|(^|[\\/])(code|cursor))(-\w+|\.exe)?$/i
@@ -23,12 +26,17 @@ export interface TreeRecord {
 export class ProcessTree {
   #known: Map<number, string | null>
   #bystanders = new Set<string>()
+  /** The child itself, until it has been waited for. Its id is nobody else's until then. */
+  #root: number | undefined
+  #listedAt = -Infinity
 
   /** `root` is the id of a child that is known to be alive, or a record of an earlier look. */
   constructor(
     readonly runId: string,
     root: number | TreeRecord['known'],
+    private readonly list: () => Promise<ProcessInfo[]> = listProcesses,
   ) {
+    this.#root = typeof root === 'number' ? root : undefined
     this.#known = new Map(
       typeof root === 'number'
         ? [[root, null]]
@@ -45,13 +53,17 @@ export class ProcessTree {
 
   /** Once a child has been waited for, its id may be anyone's. */
   forgetUnseen(): void {
+    this.#root = undefined
     for (const [pid, started] of this.#known) if (started === null) this.#known.delete(pid)
   }
 
+  /** Throws if the processes can't be listed, and then forgets none. */
   async members(): Promise<number[]> {
-    const all = await listProcesses()
-    const isKnown = ({ pid, started, runId }: ProcessInfo): boolean =>
-      runId === this.runId || this.#known.get(pid) === null || this.#known.get(pid) === started
+    const all = await this.list()
+    const isKnown = (own: ProcessInfo): boolean =>
+      this.#known.get(own.pid) === null ||
+      this.#known.get(own.pid) === own.started ||
+      own.runId === this.runId
     const tree = withDescendants(all, all.filter(isKnown))
     const key = ({ pid, started }: ProcessInfo): string => `${pid} ${started}`
     const isSpared = (own: ProcessInfo): boolean =>
@@ -60,19 +72,41 @@ export class ProcessTree {
     const members = [...tree].filter((own) => !bystanders.has(own) && own.pid !== process.pid)
     this.#bystanders = new Set([...bystanders].map(key))
     this.#known = new Map(members.map(({ pid, started }) => [pid, started]))
+    if (!this.#known.has(this.#root ?? 0)) this.#root = undefined
+    this.#listedAt = performance.now()
     return members.map(({ pid }) => pid)
   }
 
-  /** TERM, then KILL for whatever is left after the grace or once `hurry` fires. */
+  /**
+   * TERM, then KILL for whatever is left after the grace or once `hurry` fires. Throws if the
+   * processes could not be listed, since some may then be left.
+   */
   async end(hurry?: AbortSignal): Promise<void> {
     const asked = new Set<number>()
     const graceEnd = performance.now() + GRACE_MS
-    for (let left = await this.members(); left.length > 0; left = await this.members()) {
-      if (performance.now() > graceEnd + KILL_WAIT_MS) return
+    let forcedAt = Infinity
+    for (;;) {
+      const { left, fault } = await this.#left()
+      if (left.length === 0 && !fault) return
+      if (performance.now() > forcedAt + KILL_WAIT_MS) {
+        if (fault) throw new PorticoError(`Some of a command's processes may still run. ${fault}`)
+        return
+      }
       const isForced = performance.now() > graceEnd || hurry?.aborted === true
-      await signal(isForced ? left : left.filter((pid) => !asked.has(pid)), isForced)
+      await signal(isForced ? left : left.filter((pid) => !asked.has(pid)), isForced, !!fault)
+      if (isForced) forcedAt = Math.min(forcedAt, performance.now())
       for (const pid of left) asked.add(pid)
-      await sleep(30)
+      await sleep(fault ? 250 : 30)
+    }
+  }
+
+  async #left(): Promise<{ left: number[]; fault?: string }> {
+    try {
+      return { left: await this.members() }
+    } catch (error) {
+      const recent = performance.now() - this.#listedAt < TRUST_MS ? this.#known.keys() : []
+      const left = new Set([...recent, ...(this.#root === undefined ? [] : [this.#root])])
+      return { left: [...left], fault: messageOf(error) }
     }
   }
 }
@@ -92,16 +126,19 @@ function withDescendants(all: ProcessInfo[], roots: ProcessInfo[]): Set<ProcessI
   return tree
 }
 
-async function signal(pids: number[], isForced: boolean): Promise<void> {
-  if (process.platform === 'win32' && pids.length > 0) {
-    const args = [...(isForced ? ['/F'] : []), ...pids.flatMap((pid) => ['/PID', String(pid)])]
+/** `isBlind` leaves it to the system to find the descendants: by parent, or by process group. */
+async function signal(pids: number[], isForced: boolean, isBlind: boolean): Promise<void> {
+  if (process.platform === 'win32') {
+    // Without /F, taskkill only asks windows to close, and a console program has none.
+    if (!isForced || pids.length === 0) return
+    const args = ['/F', ...(isBlind ? ['/T'] : []), ...pids.flatMap((pid) => ['/PID', `${pid}`])]
     return void (await run({ file: windowsTool(thisMachine(), 'taskkill.exe'), args }))
   }
-  for (const pid of pids) {
+  for (const pid of isBlind ? pids.flatMap((own) => [-own, own]) : pids) {
     try {
       process.kill(pid, isForced ? 'SIGKILL' : 'SIGTERM')
     } catch {
-      // It has just ended by itself.
+      // It has just ended by itself, or leads no group.
     }
   }
 }

@@ -4,6 +4,7 @@ import { describeFailure } from '../../shared/failures.ts'
 import type { TrafficDetail, TrafficRecord } from '../../shared/traffic.ts'
 import { formatSize } from '../../shared/units.ts'
 import { call, useLive } from '../bridge.ts'
+import { Adaptations, Refusals } from '../sites/site-adaptations.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Notice } from '../ui/notice.tsx'
 import { attempt, showToast } from '../ui/toasts.tsx'
@@ -95,8 +96,10 @@ function Content({ detail }: { detail: TrafficDetail }): ReactElement {
       {detail.isHeadCut && (
         <Notice tone="warn">The URL or the headers were too long to keep whole.</Notice>
       )}
+      <Refusals of={detail.adaptations} />
       <Pairs pairs={facts} isPlain />
       <TimingBar detail={detail} />
+      <Adaptations of={detail.adaptations} />
       {query.length > 0 && (
         <Part title="Query">
           <Pairs pairs={query} />

@@ -26,6 +26,8 @@ export interface OptionField {
   /** Between the halves of a pair. */
   separator?: string
   only?: 'files' | 'servers'
+  /** For a flag that is on unless it is set: its box stands for `false`. */
+  isInverted?: boolean
 }
 
 /** The options of config.yml that the dialog edits. Any other stays in the file as it is. */
@@ -119,12 +121,21 @@ export const OPTION_FIELDS: OptionField[] = [
     hint: 'Left empty, browsers check for a newer file each time.',
   },
   {
+    key: 'adapt',
+    tab: 'target',
+    only: 'servers',
+    kind: 'flag',
+    isInverted: true,
+    label: 'Never adapt to the server',
+    hint: 'Requests and redirects pass as they are, even if the server refuses this name.',
+  },
+  {
     key: 'rewriteHost',
     tab: 'target',
     only: 'servers',
     kind: 'flag',
     label: 'Rewrite the Host header',
-    hint: 'For servers that refuse any name but their own.',
+    hint: "Always send the server's own address, as a virtual host may need.",
   },
   {
     key: 'insecure',
@@ -246,6 +257,14 @@ export const OPTION_FIELDS: OptionField[] = [
     hint: 'Addresses or ranges.',
   },
   {
+    key: 'closed',
+    tab: 'access',
+    kind: 'text',
+    label: 'Closed because',
+    placeholder: 'Not closed',
+    hint: 'While there is a reason here, every request is refused.',
+  },
+  {
     key: 'maxBody',
     tab: 'access',
     kind: 'text',
@@ -268,9 +287,13 @@ export function isOn(value: unknown): boolean {
   return flag.safeParse(value).data === true
 }
 
-export function showOption({ kind, separator }: OptionField, value: unknown): string {
+export function isOff(value: unknown): boolean {
+  return flag.safeParse(value).data === false
+}
+
+export function showOption({ kind, separator, isInverted }: OptionField, value: unknown): string {
   if (value === undefined) return ''
-  if (kind === 'flag') return isOn(value) ? 'on' : ''
+  if (kind === 'flag') return (isInverted ? isOff : isOn)(value) ? 'on' : ''
   if (Array.isArray(value)) return value.join(kind === 'lines' ? '\n' : ', ')
   if (typeof value !== 'object' || value === null) return String(value)
   return Object.entries(value)
@@ -279,10 +302,13 @@ export function showOption({ kind, separator }: OptionField, value: unknown): st
 }
 
 /** The value for config.yml; null for one that is left empty. */
-export function readOption({ key, kind, separator = ': ' }: OptionField, text: string): unknown {
+export function readOption(
+  { key, kind, separator = ': ', isInverted }: OptionField,
+  text: string,
+): unknown {
   if (text.trim() === '') return null
   const lines = text.split('\n').filter((line) => line.trim() !== '')
-  if (kind === 'flag') return true
+  if (kind === 'flag') return !isInverted
   if (kind === 'count') return /^\d+$/.test(text.trim()) ? Number(text) : text
   if (kind === 'list') return splitList(text)
   if (kind === 'lines') return lines

@@ -1,7 +1,7 @@
 import type { SiteChanges } from '../../shared/api.ts'
 import type { KeyPairPaths } from '../../shared/certificate-schema.ts'
 import { invalid, messageOf } from '../../shared/errors.ts'
-import { parseSiteName } from '../../shared/site-names.ts'
+import { parseWholeSiteName } from '../../shared/site-names.ts'
 import { siteSchema, type RawSite } from '../../shared/site-schema.ts'
 import type { SiteView } from '../../shared/state.ts'
 import { parseTarget, type Target } from '../../shared/targets.ts'
@@ -64,7 +64,7 @@ function splitTargets(text: string): string[] {
 export function checkForm(form: SiteForm, site: SiteView | null, sites: SiteView[]): CheckedForm {
   const others = sites.filter((other) => other.name !== site?.name && other.source === 'config')
   const freeName = (typed: string): string => {
-    const name = parseSiteName(typed)
+    const name = parseWholeSiteName(typed)
     const owner = others.find((other) => other.name === name || other.aliases.includes(name))
     if (owner) throw invalid(`${name} already leads to ${owner.target}. Choose another name.`)
     return name

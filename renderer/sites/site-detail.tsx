@@ -1,18 +1,19 @@
 import { Pencil, Trash2, X } from 'lucide-react'
 import { useCallback, type ReactElement } from 'react'
-import { describeFailure } from '../../shared/failures.ts'
 import { isUnder } from '../../shared/names.ts'
+import { isPlainName } from '../../shared/site-names.ts'
 import type { SiteView } from '../../shared/state.ts'
 import type { TrafficRecord } from '../../shared/traffic.ts'
 import { call, useLive } from '../bridge.ts'
 import { ProcessPanel } from '../processes/process-panel.tsx'
-import { FixButton } from '../shell/fix-button.tsx'
-import { isOn } from '../site-dialog/option-table.ts'
+import { isOff, isOn } from '../site-dialog/option-table.ts'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Notice } from '../ui/notice.tsx'
 import { RequestList } from './request-list.tsx'
 import { changeSite, deleteSite, openSite } from './site-actions.ts'
+import { Adaptations, Refusals } from './site-adaptations.tsx'
 import { SiteOptions, SiteRoutes } from './site-facts.tsx'
+import { SiteObstacles } from './site-obstacles.tsx'
 
 const REQUESTS_SHOWN = 50
 
@@ -24,16 +25,12 @@ interface Props {
 }
 
 export function SiteDetail({ site, sharedAt, onEdit, onClose }: Props): ReactElement {
-  const { name, url, health } = site
+  const { name, url, adaptations } = site
   const load = useCallback(
     () => call('traffic.recent', { site: name, limit: REQUESTS_SHOWN }),
     [name],
   )
   const requests = useLive(load, 'traffic')
-  const failure =
-    health.state === 'down' && health.failure.kind !== 'not-started'
-      ? describeFailure(health.failure)
-      : null
 
   return (
     <aside className="site-detail" aria-label={`Details of ${name}`}>
@@ -52,23 +49,15 @@ export function SiteDetail({ site, sharedAt, onEdit, onClose }: Props): ReactEle
         )}
         <IconButton icon={X} label="Close details" onClick={onClose} />
       </header>
-      {site.nameFault && (
-        <Notice
-          tone="warn"
-          title="This name does not lead here"
-          actions={<FixButton fix={site.nameFault.fix} />}
-        >
-          {site.nameFault.message}
-        </Notice>
-      )}
-      {failure && (
-        <Notice tone="warn" title={failure.title}>
-          {failure.cause} {failure.next}
-        </Notice>
-      )}
+      <SiteObstacles site={site} />
+      <Refusals of={adaptations} />
       {looksLikeHostCheck(site, requests?.[0]) && <HostCheckHint name={name} />}
       {site.process && <ProcessPanel name={name} process={site.process} />}
       <SiteRoutes site={site} />
+      <Adaptations
+        of={adaptations}
+        onTurnOff={site.source === 'config' ? () => changeSite(name, { adapt: false }) : undefined}
+      />
       <SiteOptions site={site} sharedAt={sharedAt} />
       <section>
         <h3>Latest requests</h3>
@@ -83,11 +72,13 @@ export function SiteDetail({ site, sharedAt, onEdit, onClose }: Props): ReactEle
   )
 }
 
-/** Dev servers that check the Host header (Vite, webpack, Rails) let only .localhost names in. */
+/** Where Portico may not try another Host by itself, a 403 that says nothing could be a check of the name. */
 function looksLikeHostCheck(site: SiteView, latest: TrafficRecord | undefined): boolean {
   const isRefused = latest?.status === 403 && latest.failure === null
   return (
     isRefused &&
+    site.adaptations.length === 0 &&
+    (isOff(site.options.adapt) || !isPlainName(site.name)) &&
     site.source === 'config' &&
     !isOn(site.options.rewriteHost) &&
     !isUnder(site.name, 'localhost')

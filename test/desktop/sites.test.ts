@@ -147,11 +147,13 @@ describe.skipIf(!has.desktop)('the Sites screen', { timeout: 90_000 }, () => {
     await siteRow(page, 'app.localhost').waitFor()
   })
 
-  test("a server that refuses the site's name gets a hint, and a button that fixes it", async () => {
+  test("with adapting off, a server that refuses the site's name gets a hint, and a button that fixes it", async () => {
     const { port } = await httpServer((request, response) => {
       response.writeHead(request.headers.host?.startsWith('localhost:') ? 200 : 403).end()
     })
-    const portico = await Portico.create({ 'config.yml': `sites:\n  shop.test: ${port}\n` })
+    const portico = await Portico.create({
+      'config.yml': `sites:\n  shop.test: { to: ${port}, adapt: false }\n`,
+    })
     const { page } = await launchApp(portico)
     await page.getByRole('button', { name: 'Details of shop.test' }).click()
     expect((await send(portico, 'shop.test')).status).toBe(403)

@@ -74,14 +74,22 @@ test("Node, Python and curl trust Portico, and the user's own roots and the publ
   expect(
     Object.keys(env)
       .filter((name) => !portico.env[name])
+      // These depend on whether this system resolves .localhost by itself.
+      .filter((name) => !['NODE_OPTIONS', 'PYTHONPATH', 'RUBYLIB', 'RUBYOPT'].includes(name))
       .sort(),
   ).toEqual([
     'CURL_CA_BUNDLE',
+    'DENO_CERT',
+    'GIT_SSL_CAINFO',
+    'GRPC_DEFAULT_SSL_ROOTS_FILE_PATH',
+    'PHP_INI_SCAN_DIR',
     'PORT',
     'PORTICO_RUN_ID',
     'PORTICO_URL',
+    'RAILS_DEVELOPMENT_HOSTS',
     'REQUESTS_CA_BUNDLE',
     'SSL_CERT_FILE',
+    'SYSTEM_WGETRC',
     '__VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS',
   ])
   expect(readFileSync(env.SSL_CERT_FILE, 'utf8').split('BEGIN CERTIFICATE').length).toBeGreaterThan(

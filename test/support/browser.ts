@@ -6,7 +6,7 @@ import { cleanUp, scratchEnvironment, scratchFolder } from './scratch.ts'
 import { CHROMIUM, run } from './tools.ts'
 
 /** Real Chromium, which trusts `rootPath` through a scratch NSS database and checks certificates. */
-export async function openBrowser(rootPath: string | null) {
+export async function openBrowser(rootPath: string | null, flags: string[] = []) {
   const env = scratchEnvironment(scratchFolder())
   const database = join(env.HOME as string, '.pki', 'nssdb')
   mkdirSync(database, { recursive: true })
@@ -15,7 +15,7 @@ export async function openBrowser(rootPath: string | null) {
   await certutil('-N', '--empty-password')
   if (rootPath) await certutil('-A', '-t', 'C,,', '-n', 'Portico', '-i', rootPath)
 
-  const args = ['--disable-gpu', '--disable-quic', '--no-proxy-server']
+  const args = ['--disable-gpu', '--disable-quic', '--no-proxy-server', ...flags]
   const browser = await chromium.launch({ executablePath: CHROMIUM, env: env as any, args })
   cleanUp(() => browser.close())
   return browser.newPage()

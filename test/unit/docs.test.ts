@@ -21,16 +21,24 @@ test('configuration.md has a table row for every option and setting', () => {
   expect(keys.filter((key) => !text.includes(`\n| \`${key}\` |`))).toEqual([])
 })
 
-describe.each(['configuration.md', 'running.md', 'certificates.md'])('the YAML in %s', (name) => {
-  const examples = [...page(name).matchAll(/^```ya?ml\n(.*?)^```/gms)].map(([, text = '']) => text)
+describe.each(['configuration.md', 'running.md', 'certificates.md', 'frameworks.md'])(
+  'the YAML in %s',
+  (name) => {
+    const examples = [...page(name).matchAll(/^```ya?ml\n(.*?)^```/gms)].map(
+      ([, text = '']) => text,
+    )
 
-  test.each(examples.map((text, index) => [index + 1, text]))('example %i is sound', (_, text) => {
-    const source = new YamlSource(text)
-    if (text.startsWith('# settings.yml')) settingsFormat.read(source)
-    else {
-      const sites = configFormat({ source: 'config', origin: null, folder: ROOT }).read(source)
-      expect(sites).not.toEqual([])
-    }
-    expect(source.warnings).toEqual([])
-  })
-})
+    test.each(examples.map((text, index) => [index + 1, text]))(
+      'example %i is sound',
+      (_, text) => {
+        const source = new YamlSource(text)
+        if (text.startsWith('# settings.yml')) settingsFormat.read(source)
+        else {
+          const sites = configFormat({ source: 'config', origin: null, folder: ROOT }).read(source)
+          expect(sites).not.toEqual([])
+        }
+        expect(source.warnings).toEqual([])
+      },
+    )
+  },
+)

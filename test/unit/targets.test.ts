@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { formatTarget, parseTarget } from '../../shared/targets.ts'
+import { formatTarget, parseTarget, whyNoPath } from '../../shared/targets.ts'
 
 test.each([
   [3000, 'localhost:3000'],
@@ -11,6 +11,11 @@ test.each([
   ['localhost:3000/app/', 'http://localhost:3000/app'],
   ['https://api.example', 'https://api.example'],
   ['unix:///run/a.sock', 'unix:/run/a.sock'],
+  ['h2c://localhost:50051', 'h2c://localhost:50051'],
+  ['３０００', 'localhost:3000'],
+  ['“3000”', 'localhost:3000'],
+  ["'db.lan:80'", 'db.lan:80'],
+  ['ｄｏｃｓ', 'ｄｏｃｓ'],
   ['./dist', './dist'],
   ['dist', 'dist'],
   ['C:\\site', 'C:\\site'],
@@ -35,4 +40,15 @@ test.each([
   ['a\nb', 'control character'],
 ])('%j is refused', (typed, cause) => {
   expect(() => parseTarget(typed)).toThrow(cause)
+})
+
+test.each([
+  ['${PORT}', 'is a variable'],
+  ['${PORT:-3000}', 'is a variable'],
+  ['%PORT%', 'is a variable'],
+  ['myhost.lan', 'myhost.lan:3000'],
+  ['./myhost.lan', null],
+  ['notes.html', null],
+])('%j, which is no file, is explained', (typed, cause) => {
+  expect(whyNoPath(typed)).toEqual(cause && expect.stringContaining(cause))
 })

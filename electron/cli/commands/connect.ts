@@ -8,12 +8,14 @@ import type { ControlClient } from '../../engine/control/client.ts'
 import { openEngine } from '../engine-process.ts'
 import type { Session } from '../hold-leases.ts'
 import { parseListenFlags } from '../listen-flags.ts'
+import { warnOfObstacles } from '../obstacles.ts'
 import { print, say } from '../output.ts'
 import { readVproxyConfig, withClientFlags } from '../vproxy-config.ts'
 
 interface Flags {
   bind?: string[]
   detach?: boolean
+  adapt: boolean
   http?: string
   https?: string
 }
@@ -34,6 +36,7 @@ export function connect(program: Command): void {
       'may be repeated, or list several with commas',
       (text, earlier: string[] = []) => [...earlier, ...text.split(',')],
     )
+    .option('--no-adapt', 'change nothing to suit the dev server, even if it refuses the name')
     .option('--detach', 'keep the name after this exits')
     .addOption(program.createOption('--https <port>', 'accepted, for vproxy').hideHelp())
     .addOption(program.createOption('-l, --listen <address>', 'accepted, for vproxy').hideHelp())
@@ -44,7 +47,7 @@ export function connect(program: Command): void {
       const namesItself = !flags.bind && (fromFile === null || /^[^\s/]+:\d+$/.test(words[0] ?? ''))
       const [first, ...others] = (
         namesItself ? words.splice(0, 1) : (flags.bind ?? fromFile?.split(',') ?? [])
-      ).map(toLease)
+      ).map((binding) => toLease(binding, flags.adapt))
       if (!first) throw invalid('Give a name and a port, like "portico connect shop:3000".')
       const isDetached = flags.detach || (words[0] === '--detach' && Boolean(words.shift()))
       const argv = words[0] === '--' ? words.slice(1) : words
@@ -60,13 +63,13 @@ export function connect(program: Command): void {
     })
 }
 
-function toLease(binding: string): LeaseInput {
+function toLease(binding: string, adapt: boolean): LeaseInput {
   const [, name, target] = /^\s*([^:]+):((?:.+:)?\d+)\s*$/.exec(binding) ?? []
   if (name === undefined || target === undefined)
     throw invalid(`${quote(binding)} is not a name and a port. Write it like shop:3000.`)
   return {
     name: parseName(name),
-    options: { to: formatTarget(parseTarget(target)) },
+    options: { to: formatTarget(parseTarget(target)), ...(!adapt && { adapt }) },
     folder: process.cwd(),
   }
 }
@@ -77,6 +80,10 @@ async function detach(session: Session): Promise<void> {
     // First, so that a command which can't be started leaves no name behind.
     await startDetached(engine, session)
     for (const { url } of await engine.call('leases.detach', { leases: session.leases })) print(url)
+    await warnOfObstacles(
+      engine,
+      session.leases.map(({ name }) => name),
+    )
   } finally {
     engine.close()
   }

@@ -1,30 +1,26 @@
-import { createHash, randomUUID } from 'node:crypto'
-import { existsSync, readFileSync } from 'node:fs'
-import { mkdir } from 'node:fs/promises'
-import { join } from 'node:path'
-import { rootCertificates } from 'node:tls'
-import type { INHERITED_VARIABLES } from '../../../shared/child-variables.ts'
-import { writeAtomically } from '../../system/atomic-write.ts'
+import { randomUUID } from 'node:crypto'
+import type { OwnVariables } from '../../../shared/child-variables.ts'
 import { RUN_ID_VARIABLE } from '../../system/process-list.ts'
 import { bind } from '../listeners/bind.ts'
 import { plainNamesOf, wildcardDomainsOf, type Site } from '../routing/site.ts'
+import { nameVariables } from './child-names.ts'
+import { otherTrustVariables, trustVariables } from './child-trust.ts'
 
-const SYSTEM_BUNDLES = [
-  '/etc/ssl/certs/ca-certificates.crt',
-  '/etc/pki/tls/certs/ca-bundle.crt',
-  '/etc/ssl/ca-bundle.pem',
-  '/etc/ssl/cert.pem',
-]
+/** The ports from 1024 up that browsers and `fetch` refuse (the Fetch standard, "bad port"). */
+const BAD_PORTS: ReadonlySet<number> = new Set([
+  1719, 1720, 1723, 2049, 3659, 4045, 4190, 5060, 5061, 6000, 6566, 6665, 6666, 6667, 6668, 6669,
+  6679, 6697, 10080,
+])
 
 export interface EnvironmentNeeds {
   site: Site
   url: string
   port: number
   /** The values that the command would otherwise have had. */
-  own: Partial<Record<(typeof INHERITED_VARIABLES)[number], string>>
+  own: OwnVariables
   /** Portico's roots, in PEM. */
   roots: string
-  /** Where bundles may be written. */
+  /** Where the files that the variables name may be written. */
   folder: string
 }
 
@@ -33,61 +29,52 @@ export async function freePort(): Promise<number> {
     protocol: 'tcp',
     onConnection: (socket) => socket.destroy(),
   })
+  // Held meanwhile, so that the system offers another.
+  const port = BAD_PORTS.has(binding.port) ? await freePort() : binding.port
   binding.close()
-  return binding.port
+  return port
 }
 
-/** All that Portico adds to a command's environment. It sets no proxy variable. */
-export async function childEnvironment({
-  site,
-  url,
-  port,
-  own,
-  roots,
-  folder,
-}: EnvironmentNeeds): Promise<Record<string, string>> {
-  // Node adds its file to the public roots; the others replace them, so they get those as well.
-  const publicRoots = contentOf(own.SSL_CERT_FILE, ...SYSTEM_BUNDLES) ?? rootCertificates.join('\n')
-  const bundle = (base: string | undefined): Promise<string> =>
-    writeBundle(folder, `${base ?? ''}\n${roots}`)
+/** All that Portico adds to a command's environment. It sets no proxy. */
+export async function childEnvironment(needs: EnvironmentNeeds): Promise<Record<string, string>> {
+  const { site, url, port, own, roots, folder } = needs
   const hosts = [...plainNamesOf(site), ...wildcardDomainsOf(site).map((domain) => `.${domain}`)]
-  const viteHosts = [
-    own.__VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS,
-    ...hosts.filter((host) => !(site.subdomains && hosts.includes(`.${host}`))),
-  ]
-  return {
+  const fewest = hosts.filter((host) => !(site.subdomains && hosts.includes(`.${host}`)))
+  const basics = {
     PORT: String(port),
     PORTICO_URL: url,
     [RUN_ID_VARIABLE]: randomUUID(),
-    NODE_EXTRA_CA_CERTS: await bundle(contentOf(own.NODE_EXTRA_CA_CERTS)),
-    SSL_CERT_FILE: await bundle(publicRoots),
-    CURL_CA_BUNDLE: await bundle(contentOf(own.CURL_CA_BUNDLE) ?? publicRoots),
-    REQUESTS_CA_BUNDLE: await bundle(
-      contentOf(own.REQUESTS_CA_BUNDLE, own.CURL_CA_BUNDLE) ?? publicRoots,
+    ...(await trustVariables(own, roots, folder)),
+    __VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS: listed(
+      own.__VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS,
+      fewest,
     ),
-    __VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS: viteHosts.filter(Boolean).join(','),
+  }
+  // A client of release 0.1.0 does not tell its own values of the rest, which would then be lost.
+  if (own.PATH === undefined) return basics
+
+  const noProxy = own.no_proxy || own.NO_PROXY
+  const hasProxy =
+    own.https_proxy ||
+    own.HTTPS_PROXY ||
+    own.http_proxy ||
+    own.HTTP_PROXY ||
+    own.all_proxy ||
+    own.ALL_PROXY
+  const direct = listed(noProxy, ['localhost', '.localhost', '.test', '127.0.0.1', ...hosts])
+  const [trust, names] = await Promise.all([
+    otherTrustVariables(own, roots, folder),
+    nameVariables(own, folder),
+  ])
+  return {
+    ...basics,
+    ...trust,
+    ...names,
+    RAILS_DEVELOPMENT_HOSTS: listed(own.RAILS_DEVELOPMENT_HOSTS, hosts),
+    ...(hasProxy && noProxy !== '*' && { no_proxy: direct, NO_PROXY: direct }),
   }
 }
 
-/** Of the first of these files that can be read. */
-function contentOf(...paths: (string | undefined)[]): string | undefined {
-  for (const path of paths) {
-    try {
-      if (path) return readFileSync(path, 'latin1')
-    } catch {
-      // The programs themselves pass over a bundle that isn't there.
-    }
-  }
-  return undefined
-}
-
-/** Named for its content, so that a running command's file never changes under it. */
-async function writeBundle(folder: string, content: string): Promise<string> {
-  const path = join(
-    folder,
-    `${createHash('sha256').update(content).digest('hex').slice(0, 16)}.pem`,
-  )
-  await mkdir(folder, { recursive: true })
-  if (!existsSync(path)) await writeAtomically(path, Buffer.from(content, 'latin1'))
-  return path
+function listed(own: string | undefined, added: string[]): string {
+  return [...new Set([...(own?.split(',') ?? []), ...added])].filter(Boolean).join(',')
 }

@@ -12,6 +12,8 @@ export type Passage = number | null | Failure
 export interface Gate {
   readonly view: ProcessView
   pass(exchange: Exchange): Passage | Promise<Passage>
+  /** The port that `pass` gave has refused a connection. */
+  lose(port: number): void
 }
 
 /** Requests that wait for a command to start serving. */

@@ -5,6 +5,7 @@ import { messageOf, PorticoError } from '../../../shared/errors.ts'
 import type { Failure } from '../../../shared/failures.ts'
 import type { ProcessState, ProcessView } from '../../../shared/processes.ts'
 import { SerialQueue } from '../../../shared/serial-queue.ts'
+import { untilServerEnds } from '../../system/launcher.ts'
 import { loginPath } from '../../system/login-path.ts'
 import { RUN_ID_VARIABLE } from '../../system/process-list.ts'
 import { ProcessTree } from '../../system/process-tree.ts'
@@ -37,7 +38,7 @@ export class ManagedProcess implements Gate {
   readonly #room = new WaitingRoom()
   #state: ProcessState = 'stopped'
   #exit: string | null = null
-  #running: { tree: ProcessTree; finder: PortFinder } | undefined
+  #running: { tree: ProcessTree; finder: PortFinder; ending: AbortController } | undefined
   #openRequests = 0
   #idle: NodeJS.Timeout | undefined
 
@@ -68,9 +69,16 @@ export class ManagedProcess implements Gate {
     const mayStart = run.autoStart && !this.host.isHeld(name) && this.host.isApproved(this.site)
     if (this.#state === 'stopped' && mayStart) this.start().catch(this.host.onError)
     if (this.#state === 'running') return this.#running?.finder.port ?? null
-    if (this.#state === 'starting') return this.#room.wait(exchange, run.command)
+    if (this.#state === 'starting') {
+      this.#running?.finder.want()
+      return this.#room.wait(exchange, run.command)
+    }
     // The person may be running the server by hand, on the site's own target.
     return this.#state === 'stopped' && fallback?.action.kind !== 'process' ? null : this.#failure()
+  }
+
+  lose(port: number): void {
+    this.#running?.finder.lose(port)
   }
 
   start(): Promise<void> {
@@ -130,7 +138,7 @@ export class ManagedProcess implements Gate {
       const isCurrent = this.#state === 'starting' || this.#state === 'running'
       if (hasMoved && isCurrent) this.#set(finder.port === null ? 'starting' : 'running', null)
     })
-    this.#running = { tree, finder }
+    this.#running = { tree, finder, ending: new AbortController() }
     this.#keepRecord(tree)
     this.#watch(child, tree, PATH)
     this.#restartIdleTimer()
@@ -143,8 +151,11 @@ export class ManagedProcess implements Gate {
         this.host.onOutput()
       })
     }
-    child.once('exit', (code, signal) => {
+    child.once('exit', async (code, signal) => {
       tree.forgetUnseen()
+      const running = this.#running
+      if (code === 0 && running?.tree === tree)
+        await untilServerEnds(tree, () => running.finder.port, running.ending.signal)
       const ended = async (): Promise<void> => {
         if (this.#running?.tree !== tree) return
         await this.#endTree()
@@ -171,7 +182,10 @@ export class ManagedProcess implements Gate {
     this.#running = undefined
     clearTimeout(this.#idle)
     running?.finder.close()
-    if (running) await this.host.records.end(running.tree)
+    running?.ending.abort()
+    // Windows has no way to ask a program with no console to end, so a grace would be idle time.
+    const hurry = process.platform === 'win32' ? AbortSignal.abort() : undefined
+    if (running) await this.host.records.end(running.tree, hurry)
   }
 
   #set(state: ProcessState, exit: string | null): void {

@@ -1,19 +1,32 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { listeningPorts } from '../../system/listening-ports.ts'
 import type { ProcessTree } from '../../system/process-tree.ts'
-import { mayBeWeb, speaksHttp } from '../listening-servers.ts'
+import { localPort, mayBeWeb, speaksHttp } from '../listening-servers.ts'
 import { Dialer } from '../proxy/dial.ts'
 
-const EAGER_MS = 100
+const EAGER_MS = 50
 const EAGER_FOR_MS = 30_000
 const RELAXED_MS = 1000
-const WATCH_MS = 3000
+/** After this, only a request starts the search again. As long as a request waits. */
+const SEARCH_FOR_MS = 120_000
+/** A search takes at most a fifth of a core, however slowly this computer lists its processes. */
+const REST_FACTOR = 4
+const SETTLE_MS = 250
+/** How long a port that has not answered yet keeps the higher ones waiting. */
+const PRECEDENCE_MS = 1500
+const RECHECK_MS = 3000
 
-/** Follows which port a command serves on: the one it was given, or else the one it really opened. */
+/**
+ * Finds the port that a command serves on: the one it was given, or else the one it really opened.
+ * It searches while the command starts and after the port has failed, and otherwise does nothing.
+ */
 export class PortFinder {
   /** Null while it serves on none. */
   port: number | null = null
   readonly #stop = new AbortController()
+  readonly #probes = new Map<number, Promise<boolean>>()
+  #search: AbortController | undefined
+  #wantedAt = 0
 
   constructor(
     private readonly tree: ProcessTree,
@@ -21,60 +34,113 @@ export class PortFinder {
     private readonly acceptsOthers: boolean,
     private readonly onLook: (hasMoved: boolean) => void,
   ) {
-    void this.#follow()
+    this.want()
+  }
+
+  /** Someone is waiting for the port. */
+  want(): void {
+    this.#wantedAt = performance.now()
+    if (this.port !== null || this.#search || this.#stop.signal.aborted) return
+    const search = (this.#search = new AbortController())
+    void this.#follow(search.signal).finally(() => {
+      if (this.#search === search) this.#search = undefined
+    })
+  }
+
+  /** This port has refused a connection. */
+  lose(port: number): void {
+    if (port !== this.port) return
+    this.#search?.abort()
+    this.#search = undefined
+    this.#probes.clear()
+    this.port = null
+    this.onLook(true)
+    this.want()
   }
 
   close(): void {
     this.#stop.abort()
+    this.#search?.abort()
   }
 
-  async #follow(): Promise<void> {
-    const { signal } = this.#stop
-    let lostAt = performance.now()
-    while (!signal.aborted) {
-      const port = await this.#look()
+  async #follow(signal: AbortSignal): Promise<void> {
+    const since = performance.now()
+    const rest = (ms: number): Promise<unknown> =>
+      sleep(ms, null, { ref: false, signal }).catch(() => {})
+    const move = (port: number | null): void => {
       if (signal.aborted) return
       const hasMoved = port !== this.port
-      if (hasMoved) lostAt = performance.now()
       this.port = port
       this.onLook(hasMoved)
-      const delay =
-        port !== null ? WATCH_MS : performance.now() - lostAt < EAGER_FOR_MS ? EAGER_MS : RELAXED_MS
-      await sleep(delay, null, { ref: false, signal }).catch(() => {})
+    }
+    let listAt = 0
+    while (!signal.aborted && this.port === null) {
+      const now = performance.now()
+      if (now - this.#wantedAt > SEARCH_FOR_MS) return
+      // The given port may be held outside the tree, as when the command starts a container.
+      if (await isAccepting(this.given)) move(this.given)
+      else if (now >= listAt) {
+        const ports = await this.#openPorts().catch((): number[] => [])
+        listAt = performance.now() + REST_FACTOR * (performance.now() - now)
+        move(await this.#firstWeb(ports))
+      }
+      if (this.port === null) await rest(now - since < EAGER_FOR_MS ? EAGER_MS : RELAXED_MS)
+    }
+    // So that the tree's record has the server's processes in it.
+    if (this.port === this.given) await this.tree.members().then(() => move(this.given), ignore)
+    // A socket for hot reload may have opened before the server itself.
+    while (
+      !signal.aborted &&
+      this.port !== this.given &&
+      performance.now() - since < EAGER_FOR_MS
+    ) {
+      await rest(SETTLE_MS)
+      if (await isAccepting(this.given)) move(this.given)
     }
   }
 
-  async #look(): Promise<number | null> {
-    // Also keeps the tree's record of its processes fresh.
+  async #openPorts(): Promise<number[]> {
+    if (!this.acceptsOthers) return []
     const pids = await this.tree.members()
     const open = (await listeningPorts(pids)).filter(
       ({ pid, onLoopback }) => onLoopback && pid !== null && pids.includes(pid),
     )
     const ports = [...new Set(open.map(({ port }) => port))].sort((a, b) => a - b)
-    // The given port may be held outside the tree, as when the command starts a container.
-    if (ports.includes(this.given) || (await isAccepting(this.given))) return this.given
-    if (!this.acceptsOthers) return null
-    if (this.port !== null && ports.includes(this.port)) return this.port
-    for (const port of await withoutInherited(ports.filter(mayBeWeb)))
-      if (await speaksHttp(port)) return port
+    return withoutInherited(ports.filter(mayBeWeb))
+  }
+
+  async #firstWeb(ports: number[]): Promise<number | null> {
+    if (ports.includes(this.given)) return this.given
+    for (const port of ports) {
+      const late = sleep(PRECEDENCE_MS, false, { ref: false })
+      if (await Promise.race([this.#probe(port), late])) return port
+    }
     return null
+  }
+
+  /** A server that is slow to give its first answer is asked once, and waited for. */
+  #probe(port: number): Promise<boolean> {
+    let probe = this.#probes.get(port)
+    if (!probe) {
+      this.#probes.set(port, (probe = speaksHttp(port, this.#stop.signal)))
+      void probe.then(() => setTimeout(() => this.#probes.delete(port), RECHECK_MS).unref())
+    }
+    return probe
   }
 }
 
+/** A listing that fails changes nothing. Ending the tree lists again, and reports it. */
+function ignore(): void {}
+
 /** Chromium lets child processes inherit the socket of its debugging port. */
 async function withoutInherited(ports: number[]): Promise<number[]> {
-  if (ports.length === 0) return ports
+  if (ports.length === 0 || !process.versions.electron) return ports
   const own = (await listeningPorts([process.pid])).filter(({ pid }) => pid === process.pid)
   return ports.filter((port) => !own.some((entry) => entry.port === port))
 }
 
 async function isAccepting(port: number): Promise<boolean> {
-  const socket = await new Dialer(
-    { kind: 'tcp', tls: false, host: 'localhost', port, basePath: '' },
-    500,
-  )
-    .open()
-    .catch(() => null)
+  const socket = await new Dialer(localPort(port), 500).open().catch(() => null)
   socket?.resume().end()
   socket?.setTimeout(1000, () => socket.destroy())
   return socket !== null

@@ -24,15 +24,18 @@ export class TreeRecords {
     writeFileSync(join(this.folder, tree.runId), content)
   }
 
-  async end(tree: ProcessTree): Promise<void> {
-    await tree.end()
+  /** The record stays if the tree may not have ended. */
+  async end(tree: ProcessTree, hurry?: AbortSignal): Promise<void> {
+    await tree.end(hurry)
     this.#written.delete(tree.runId)
     rmSync(join(this.folder, tree.runId), { force: true })
   }
 
   async recover(): Promise<void> {
     const files = listFolder(this.folder)
-    const running = files.length > 0 ? await listProcesses() : []
+    // With no listing, the records stay for the next start.
+    const running = files.length > 0 ? await listProcesses().catch(() => null) : null
+    if (!running) return
     const leftovers = files.map(async (runId) => {
       // The file's name alone finds most of a tree, should the crash have cut its content short.
       const { known = {}, owner } = (parseObject(readIfPresent(join(this.folder, runId)) ?? '') ??

@@ -1,5 +1,6 @@
 import type { Failure } from '../../../shared/failures.ts'
 import type { Ports } from '../../../shared/urls.ts'
+import type { Adapter } from '../adapt/adapter.ts'
 import type { Gate } from '../processes/gate.ts'
 import type { RoutingTable } from '../routing/routing-table.ts'
 import type { Site } from '../routing/site.ts'
@@ -30,6 +31,8 @@ export interface ProxyContext {
   /** The `--listen` address. Giving one opens every site to whoever can reach it. */
   readonly listen: string | null
   readonly upstreams: Upstreams
+  /** Absent where requests are never changed to suit a server. */
+  readonly adapter: Adapter | undefined
   readonly pings: Pings
   readonly traffic: TrafficLog
   readonly hooks: ProxyHooks

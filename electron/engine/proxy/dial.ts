@@ -6,9 +6,12 @@ import { isUnder } from '../../../shared/names.ts'
 import { SerialQueue } from '../../../shared/serial-queue.ts'
 import { isLoopbackHost, type ServerTarget, type TcpTarget } from '../../../shared/targets.ts'
 import { HandshakeError } from './classify.ts'
+import { MAX_SOCKET_PATH } from './limits.ts'
 import { connectUpstream, superviseWrites } from './upstream-socket.ts'
 
 const CONNECT_TIMEOUT_MS = 20_000
+
+type Connect = (address: NetConnectOpts, timeoutMs: number) => Promise<Socket>
 
 /** Opens connections to one upstream. */
 export class Dialer {
@@ -22,27 +25,35 @@ export class Dialer {
     private readonly timeoutMs: number = CONNECT_TIMEOUT_MS,
   ) {}
 
-  /** A connection with no TLS on it yet. */
-  open(): Promise<Socket> {
+  /** A connection with no TLS on it yet. `isWrapped` is for one that TLS or HTTP/2 will read from. */
+  open(isWrapped: boolean = this.target.kind === 'tcp' && this.target.tls): Promise<Socket> {
     const { target, timeoutMs } = this
     const deadline = performance.now() + timeoutMs
+    const connect: Connect = (address, patience) =>
+      ready(connectUpstream(address, isWrapped), 'connect', patience)
+    if (
+      target.kind === 'unix' &&
+      process.platform !== 'win32' &&
+      Buffer.byteLength(target.path) > MAX_SOCKET_PATH
+    )
+      return Promise.reject(Object.assign(new Error('path too long'), { code: 'ENAMETOOLONG' }))
     if (target.kind === 'unix')
-      return this.#local.run(() => this.#openLocal({ path: target.path }, deadline))
+      return this.#local.run(() => this.#openLocal(connect, { path: target.path }, deadline))
     const { host, port } = target
     if (isUnder(host, 'localhost'))
-      return this.#local.run(() => this.#openEitherFamily(port, deadline))
+      return this.#local.run(() => this.#openEitherFamily(connect, port, deadline))
     if (isLoopbackHost(host))
-      return this.#local.run(() => this.#openLocal({ host, port }, deadline))
-    return this.#connect({ host, port, autoSelectFamily: true }, timeoutMs)
+      return this.#local.run(() => this.#openLocal(connect, { host, port }, deadline))
+    return connect({ host, port, autoSelectFamily: true }, timeoutMs)
   }
 
-  async #openEitherFamily(port: number, deadline: number): Promise<Socket> {
+  async #openEitherFamily(connect: Connect, port: number, deadline: number): Promise<Socket> {
     const [first, second] = this.#loopbacks as [string, string]
     try {
-      return await this.#openLocal({ host: first, port }, deadline)
+      return await this.#openLocal(connect, { host: first, port }, deadline)
     } catch (error) {
       if (codeOf(error) === 'ETIMEDOUT') throw error
-      const socket = await this.#openLocal({ host: second, port }, deadline).catch(
+      const socket = await this.#openLocal(connect, { host: second, port }, deadline).catch(
         (other: unknown) => {
           // A machine with no IPv6 has its own error for ::1, which would hide the real one.
           throw first === '::1' ? other : error
@@ -62,14 +73,21 @@ export class Dialer {
     return prepared
   }
 
+  /** For HTTP/2. Over TLS, the server may still choose HTTP/1.1. */
+  async prepareForHttp2(socket: Socket): Promise<Socket> {
+    const { target, timeoutMs } = this
+    const isTls = target.kind === 'tcp' && target.tls
+    return isTls ? secure(socket, target, timeoutMs, ['h2', 'http/1.1']) : socket
+  }
+
   /**
    * On this machine a connection opens at once, unless the server's backlog is full. The kernel would
    * then wait a second or more before trying again, so this tries sooner.
    */
-  async #openLocal(options: NetConnectOpts, deadline: number): Promise<Socket> {
+  async #openLocal(connect: Connect, options: NetConnectOpts, deadline: number): Promise<Socket> {
     for (let patience = 5; ; patience = Math.min(2 * patience, 1000)) {
       try {
-        return await this.#connect(options, patience)
+        return await connect(options, patience)
       } catch (error) {
         const isBusy = codeOf(error) === 'ETIMEDOUT' || codeOf(error) === 'EAGAIN'
         if (!isBusy || performance.now() > deadline) throw error
@@ -77,17 +95,13 @@ export class Dialer {
       }
     }
   }
-
-  #connect(address: NetConnectOpts, timeoutMs: number): Promise<Socket> {
-    const isForTls = this.target.kind === 'tcp' && this.target.tls
-    return ready(connectUpstream(address, isForTls), 'connect', timeoutMs)
-  }
 }
 
 async function secure(
   socket: Socket,
   { host, insecure }: TcpTarget,
   timeoutMs: number,
+  ALPNProtocols: string[] = ['http/1.1'],
 ): Promise<Socket> {
   const servername = isIP(host) ? undefined : host
   try {
@@ -96,7 +110,7 @@ async function secure(
         socket,
         host,
         servername,
-        ALPNProtocols: ['http/1.1'],
+        ALPNProtocols,
         rejectUnauthorized: !insecure,
       }),
       'secureConnect',

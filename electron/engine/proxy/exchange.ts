@@ -1,10 +1,24 @@
 import { pipeline, Writable, type Duplex, type Readable, type Transform } from 'node:stream'
+import type { Adaptation } from '../../../shared/adaptations.ts'
 import type { Failure } from '../../../shared/failures.ts'
 import type { ExchangeState } from '../../../shared/traffic.ts'
 import { joinStreams } from '../../system/join-streams.ts'
 import { giveBack, isBorrowed } from './blocks.ts'
-import { findHeader, type RawHeaders } from './headers.ts'
+import { findHeader, withoutHeaders, type RawHeaders } from './headers.ts'
 import { RequestBody } from './request-body.ts'
+
+/** RFC 9110, section 9.2.2. */
+const IDEMPOTENT: ReadonlySet<string> = new Set([
+  'GET',
+  'HEAD',
+  'OPTIONS',
+  'TRACE',
+  'PUT',
+  'DELETE',
+])
+
+/** As much of a request's body as is kept for sending it again. */
+const MAX_KEPT_BYTES = 1024 * 1024
 
 /** What is known of a client's connection. */
 export interface Peer {
@@ -36,6 +50,7 @@ export interface Observer {
   onRequestEnd?(): void
   /** The request has a connection to this upstream, and is being written to it. */
   onSent?(upstream: string): void
+  onAdapted?(adaptation: Adaptation): void
   onResponse?(status: number, headers: RawHeaders): void
   onResponseData?(chunk: Buffer): void
   onFailure?(failure: Failure): void
@@ -63,6 +78,9 @@ export abstract class Exchange {
   #resumeFilter: (() => void) | undefined
   #trailers: RawHeaders = []
   #body: RequestBody | undefined
+  /** All of the body that has come so far, while someone wants it and it is not too long. */
+  #kept: Buffer[] | undefined
+  #bytesRead = 0
 
   constructor(
     readonly request: RequestHead,
@@ -70,9 +88,12 @@ export abstract class Exchange {
   ) {
     if (!request.hasBody) return
     // Paused first, so that listening does not start the flow before the body has somewhere to go.
-    source
-      .pause()
-      .on('data', (chunk: Buffer) => this.#observers.forEach((o) => o.onRequestData?.(chunk)))
+    source.pause().on('data', (chunk: Buffer) => {
+      this.#bytesRead += chunk.length
+      if (this.#bytesRead > MAX_KEPT_BYTES) this.#kept = undefined
+      this.#kept?.push(chunk)
+      this.#observers.forEach((o) => o.onRequestData?.(chunk))
+    })
     source.once(
       'end',
       () => this.isRequestComplete() && this.#observers.forEach((o) => o.onRequestEnd?.()),
@@ -87,6 +108,11 @@ export abstract class Exchange {
     return this.#state !== 'pending' && this.#state !== 'open'
   }
 
+  /** Whether sending it again could do no harm, and is still possible. */
+  get isRepeatable(): boolean {
+    return !this.hasResponded && !this.request.hasBody && IDEMPOTENT.has(this.request.method)
+  }
+
   header(name: string): string | undefined {
     return findHeader(this.request.headers, name)
   }
@@ -99,14 +125,42 @@ export abstract class Exchange {
     for (const observer of this.#observers) observer.onSent?.(upstream)
   }
 
-  body(): Readable {
-    return (this.#body = new RequestBody(this.source, () => this.isRequestComplete()))
+  noteAdaptation(adaptation: Adaptation): void {
+    for (const observer of this.#observers) observer.onAdapted?.(adaptation)
   }
 
-  /** Starts the response. One that can have no body is complete at once. */
-  respond(status: number, original: RawHeaders, reason?: string): void {
+  body(): Readable {
+    const isComplete = (): boolean => this.isRequestComplete()
+    return (this.#body = new RequestBody(this.source, isComplete, this.#kept))
+  }
+
+  /** Makes `rewind` possible for a body of modest size. */
+  keepBody(): void {
+    if (this.request.hasBody && this.#bytesRead === 0) this.#kept ??= []
+  }
+
+  /** Has the next `body` start from the beginning. False if part of it is gone. */
+  rewind(): boolean {
+    if (this.hasResponded || (this.#bytesRead > 0 && !this.#kept)) return false
+    if (!this.request.hasBody) return true
+    this.#body?.destroy()
+    this.#body = undefined
+    this.source.pause()
+    return true
+  }
+
+  /** Starts the response. One that can have no body, or `isWhole` as it is, is complete at once. */
+  respond(status: number, original: RawHeaders, reason?: string, isWhole = false): void {
     if (this.hasResponded) return
-    const isBodiless = this.request.method === 'HEAD' || status === 204 || status === 304
+    const isBodiless =
+      isWhole ||
+      this.request.method === 'HEAD' ||
+      status === 204 ||
+      status === 205 ||
+      status === 304
+    // RFC 9110, section 15.3.6: a 205 has no content, whatever length the server gives.
+    if (status === 205)
+      original = [...withoutHeaders(original, 'content-length'), 'Content-Length', '0']
     const shaped = this.shape?.(status, original)
     const headers = shaped?.headers ?? original
     this.sendHead(status, headers, reason, isBodiless)
@@ -225,6 +279,7 @@ export abstract class Exchange {
 
   #open(status: number, headers: RawHeaders): void {
     this.#state = 'open'
+    this.#kept = undefined
     for (const observer of this.#observers) observer.onResponse?.(status, headers)
   }
 

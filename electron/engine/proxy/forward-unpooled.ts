@@ -28,7 +28,7 @@ export function forwardUnpooled(relay: Relay): void {
   let hasFailed = false
   // One broken connection raises several errors, which must not each start a retry.
   const fail = (error: unknown): void => {
-    if (!hasFailed) plan.fail(classify(error, plan.upstream.label))
+    if (!hasFailed) relay.fail(classify(error, plan.upstream.label))
     hasFailed = true
   }
   plan.upstream.connect().then((socket) => {
@@ -84,8 +84,9 @@ function send(relay: Relay, socket: Socket, fail: Fail): void {
     guarded(fail, (response: IncomingMessage, _socket: Socket, head: Buffer) => {
       checkUpgrade(upgrade, response, ownKey)
       if (head.length > 0) socket.unshift(head)
+      plan.upstream.expectToLast(socket)
       const protocol = response.headers.upgrade ?? ''
-      exchange.tunnel(['Upgrade', protocol, ...endToEnd(response.rawHeaders)], socket)
+      relay.tunnel(['Upgrade', protocol, ...endToEnd(response.rawHeaders)], socket)
     }),
   )
   sendBody(relay, outgoing, fail)
@@ -128,11 +129,11 @@ function receive(relay: Relay, response: IncomingMessage, fail: Fail): void {
   relay.respond(statusCode, tidied(rawHeaders), statusMessage)
   exchange.onDrain = () => response.resume()
   response.on('data', (chunk: Buffer) => {
-    if (!exchange.write(chunk)) response.pause()
+    if (!relay.write(chunk)) response.pause()
   })
   response.on(
     'end',
-    guarded(fail, () => exchange.end(endToEnd(response.rawTrailers))),
+    guarded(fail, () => relay.end(endToEnd(response.rawTrailers))),
   )
   response.on('end', () => response.socket.destroy())
 }

@@ -1,24 +1,21 @@
 import type { Dispatcher } from 'undici'
 import { classify } from './classify.ts'
 import type { Exchange } from './exchange.ts'
+import { forwardHttp2 } from './forward-http2.ts'
 import { forwardUnpooled } from './forward-unpooled.ts'
-import { endToEnd, type RawHeaders } from './headers.ts'
+import { endToEnd, findHeader, type RawHeaders } from './headers.ts'
 import { Relay, type RelayPlan } from './relay.ts'
 import { RENUMBERED_CONTINUE } from './unasked-continue.ts'
 
-/** RFC 9110, section 9.2.2. */
-const IDEMPOTENT: ReadonlySet<string> = new Set([
-  'GET',
-  'HEAD',
-  'OPTIONS',
-  'TRACE',
-  'PUT',
-  'DELETE',
-])
-
 /** Sends a request to its upstream and streams the answer back. This is the hot path. */
 export function forward(exchange: Exchange, plan: RelayPlan): void {
-  const relay = new Relay(exchange, plan)
+  const relay = new Relay(exchange, plan, forward)
+  if (plan.upstream.prefersHttp2(exchange)) forwardHttp2(relay, forwardHttp1)
+  else forwardHttp1(relay)
+}
+
+function forwardHttp1(relay: Relay): void {
+  const { exchange, plan } = relay
   if (plan.upstream.isSloppy || isBeyondUndici(exchange)) return forwardUnpooled(relay)
 
   const { method, hasBody } = exchange.request
@@ -31,13 +28,6 @@ export function forward(exchange: Exchange, plan: RelayPlan): void {
     servername: 'upstream',
   }
   plan.upstream.pool.dispatch(options, new PooledResponse(relay))
-}
-
-/** Whether sending it again could do no harm, and is still possible. */
-export function isRepeatable(exchange: Exchange): boolean {
-  return (
-    !exchange.hasResponded && !exchange.request.hasBody && IDEMPOTENT.has(exchange.request.method)
-  )
 }
 
 function isBeyondUndici(exchange: Exchange): boolean {
@@ -71,30 +61,38 @@ class PooledResponse implements Dispatcher.DispatchHandler {
 
   onHeaders(status: number, headers: Buffer[], resume: () => void, reason: string): boolean {
     this.#exchange.onDrain = resume
-    this.relay.respond(status === RENUMBERED_CONTINUE ? 100 : status, toText(headers), reason)
+    const text = toText(headers)
+    if (status >= 200) this.relay.plan.upstream.isKeepingAlive = keepsAlive(text)
+    this.relay.respond(status === RENUMBERED_CONTINUE ? 100 : status, text, reason)
     return true
   }
 
   onData(chunk: Buffer): boolean {
-    return this.#exchange.write(chunk)
+    return this.relay.write(chunk)
   }
 
   onComplete(trailers: string[] | null): void {
     // The connection now serves other requests, which a late `drain` must not resume.
     this.#exchange.onDrain = null
-    this.#exchange.end(trailers?.length ? endToEnd(toText(trailers)) : undefined)
+    this.relay.end(trailers?.length ? endToEnd(toText(trailers)) : undefined)
   }
 
   onError(error: Error): void {
     if (this.#exchange.isOver || this.#isCancelled) return
+    this.relay.release()
     const { plan } = this.relay
     const failure = classify(error, plan.upstream.label)
     if (error.name === 'HTTPParserError') plan.upstream.isSloppy = true
     // The server may have closed a pooled socket just as it was reused. Try once on a new one.
-    if ((failure.kind === 'closed' || plan.upstream.isSloppy) && isRepeatable(this.#exchange))
+    if ((failure.kind === 'closed' || plan.upstream.isSloppy) && this.#exchange.isRepeatable)
       forwardUnpooled(this.relay)
-    else plan.fail(failure)
+    else this.relay.fail(failure)
   }
+}
+
+/** An HTTP/1.0 server does not say that it will close, so only one that says that it won't counts. */
+function keepsAlive(headers: RawHeaders): boolean {
+  return findHeader(headers, 'connection')?.toLowerCase() === 'keep-alive'
 }
 
 function toText(raw: (Buffer | string)[]): RawHeaders {

@@ -73,7 +73,8 @@ export class HealthMonitor {
   }
 
   /** A pool is up while any of its members is. */
-  #healthOf({ action }: Destination, ports: Ports): Health {
+  #healthOf({ action, policy }: Destination, ports: Ports): Health {
+    if (policy.closed) return { state: 'down', failure: policy.closed }
     if (action.kind === 'proxy') {
       const all = action.members.map((member) => this.#healthOfMember(member, ports))
       return all.find(({ state }) => state === 'up') ?? all[0] ?? UP
@@ -104,7 +105,8 @@ export class HealthMonitor {
   }
 
   async #check(destination: Destination): Promise<void> {
-    const { action } = destination
+    const { action, policy } = destination
+    if (policy.closed) return
     if (action.kind === 'files') {
       const exists = existsSync(action.path)
       if (this.#folders.get(action.path) === !exists) this.onChange()

@@ -1,8 +1,8 @@
-import type { IncomingHttpHeaders, OutgoingHttpHeaders, ServerHttp2Stream } from 'node:http2'
+import type { IncomingHttpHeaders, ServerHttp2Stream } from 'node:http2'
 import type { Duplex } from 'node:stream'
-import { codeOf } from '../../../shared/errors.ts'
 import { Exchange, type Peer, type RequestHead, type Written } from './exchange.ts'
 import { forEachHeader, withoutHeaders, type RawHeaders } from './headers.ts'
+import { sendFields } from './http2-fields.ts'
 
 const EMPTY = Buffer.alloc(0)
 
@@ -54,8 +54,9 @@ export class Http2Exchange extends Exchange {
     isBodiless: boolean,
   ): void {
     if (this.#isGone) return
-    // HTTP/2 clients reset a 204 that has a length, which HTTP/1 clients overlook.
-    sendFields(status === 204 ? withoutHeaders(headers, 'content-length') : headers, (fields) => {
+    // HTTP/2 clients reset a 204 or 205 that has a length, which HTTP/1 clients overlook.
+    const hasNoLength = status === 204 || status === 205
+    sendFields(hasNoLength ? withoutHeaders(headers, 'content-length') : headers, (fields) => {
       // Only a chunked answer can have trailers, and it need not announce them.
       const waitForTrailers = !isBodiless && fields['content-length'] === undefined
       fields[':status'] = status
@@ -106,26 +107,6 @@ export class Http2Exchange extends Exchange {
 
 /** A stream's error is always followed by `close`, which is where it is handled. */
 function ignore(): void {}
-
-/** Node refuses repeats of some headers, such as ETag, which then go as one list. */
-function sendFields(headers: RawHeaders, send: (fields: OutgoingHttpHeaders) => void): void {
-  const fields: Record<string, string | string[]> = Object.create(null)
-  forEachHeader(headers, (rawName, value) => {
-    const name = rawName.toLowerCase()
-    const earlier = fields[name]
-    fields[name] = earlier === undefined ? value : [earlier, value].flat()
-  })
-  try {
-    send(fields)
-  } catch (error) {
-    if (codeOf(error) !== 'ERR_HTTP2_HEADER_SINGLE_VALUE') throw error
-    for (const [name, value] of Object.entries(fields)) {
-      if (Array.isArray(value) && name !== 'set-cookie')
-        fields[name] = [...new Set(value)].join(', ')
-    }
-    send(fields)
-  }
-}
 
 function readHead(
   peer: Peer,

@@ -2,3 +2,6 @@
 export const MAX_HEADER_BYTES = 256 * 1024
 
 export const MAX_HEADER_COUNT = 2000
+
+/** The size of `sun_path`. Past it, some versions of Node dial the path cut short. */
+export const MAX_SOCKET_PATH: number = process.platform === 'linux' ? 108 : 104

@@ -1,43 +1,56 @@
-import type { Passage } from '../processes/gate.ts'
+import type { Failure } from '../../../shared/failures.ts'
+import type { Gate, Passage } from '../processes/gate.ts'
 import type { ProxyAction } from '../routing/site.ts'
 import { proxyToPool, type Delivery } from './proxy-to-pool.ts'
 
+/** A server may open and close its port a few times as it starts, as Angular does to test it. */
+const MAX_LOSSES = 5
+
 /** Forwards a request, once the site's command, if it has one, is serving. */
-export function passGate(delivery: Delivery): void {
+export function passGate(delivery: Delivery, losses = 0): void {
   const { exchange, decision, context } = delivery
-  const passage = context.hooks.gateOf?.(decision.name.site)?.pass(exchange) ?? null
-  if (passage instanceof Promise) void passage.then((later) => proceed(delivery, later))
-  else proceed(delivery, passage)
+  const gate = context.hooks.gateOf?.(decision.name.site)
+  const passage = gate?.pass(exchange) ?? null
+  if (passage instanceof Promise)
+    void passage.then((later) => proceed(delivery, later, gate, losses))
+  else proceed(delivery, passage, gate, losses)
 }
 
-function proceed(delivery: Delivery, passage: Passage): void {
+function proceed(
+  delivery: Delivery,
+  passage: Passage,
+  gate: Gate | undefined,
+  losses: number,
+): void {
   const { name, match } = delivery.decision
   const { action } = match.destination
   // A route has a server of its own, which may be up whatever became of the command.
   if (match.route !== null && action.kind === 'proxy') return proxyToPool(delivery, action)
   if (typeof passage === 'object' && passage !== null) return delivery.fail(passage)
-  if (action.kind !== 'proxy') {
-    return passage === null
-      ? delivery.fail({ kind: 'not-started', subject: name.site.name })
-      : proxyToPool(delivery, toPort(passage))
+  if (passage === null) {
+    return action.kind === 'proxy'
+      ? proxyToPool(delivery, action)
+      : delivery.fail({ kind: 'not-started', subject: name.site.name })
+  }
+
+  const fail = (failure: Failure): void => {
+    if (failure.kind !== 'refused') return delivery.fail(failure)
+    gate?.lose(passage)
+    if (losses < MAX_LOSSES && delivery.exchange.rewind()) passGate(delivery, losses + 1)
+    else delivery.fail(failure)
   }
   // The command may have opened another port than the one that the site names.
-  const [only, ...others] = action.members
+  const [only, ...others] = action.kind === 'proxy' ? action.members : []
   const server = others.length === 0 ? only?.server : undefined
-  const hasMoved =
-    passage !== null &&
-    typeof server === 'object' &&
-    server.kind === 'tcp' &&
-    server.port !== passage
-  proxyToPool(delivery, hasMoved ? toPort(passage) : action)
+  const isOnePort = typeof server === 'object' && server.kind === 'tcp'
+  if (action.kind === 'proxy' && !isOnePort) proxyToPool(delivery, action)
+  else if (action.kind === 'proxy' && isOnePort && server.port === passage)
+    proxyToPool({ ...delivery, fail }, action)
+  else proxyToPool({ ...delivery, fail, isToCommand: true }, toPort(passage))
 }
 
 function toPort(port: number): ProxyAction {
-  const member = {
-    label: `localhost:${port}`,
-    server: `http://localhost:${port}`,
-    pathTemplate: null,
-    ping: null,
-  }
+  const server = { kind: 'tcp', tls: false, host: 'localhost', port, basePath: '' } as const
+  const member = { label: `localhost:${port}`, server, pathTemplate: null, ping: null }
   return { kind: 'proxy', members: [member], balance: 'failover', query: '' }
 }

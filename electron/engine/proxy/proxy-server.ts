@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Adaptation } from '../../../shared/adaptations.ts'
 import type { Ports } from '../../../shared/urls.ts'
+import { Adapter } from '../adapt/adapter.ts'
 import type { Service } from '../listeners/bind.ts'
 import { Front, type FrontOptions } from '../listeners/front.ts'
 import type { Decision } from '../routing/decide.ts'
@@ -30,6 +31,7 @@ export interface ProxyOptions extends Omit<FrontOptions, 'onExchange'> {
 export class ProxyServer implements ProxyContext {
   readonly listen: string | null
   readonly upstreams: Upstreams
+  readonly adapter: Adapter | undefined
   readonly pings: Pings
   readonly traffic: TrafficLog
   readonly hooks: ProxyHooks
@@ -42,6 +44,7 @@ export class ProxyServer implements ProxyContext {
     this.traffic = options.traffic
     this.hooks = options.hooks
     this.upstreams = new Upstreams(options.onHealthChange, options.upstreamTimes)
+    this.adapter = options.adapts ? new Adapter(options.onHealthChange) : undefined
     this.pings = new Pings(options.onHealthChange)
     this.#front = new Front({ ...options, onExchange: (exchange) => handleRequest(exchange, this) })
   }
@@ -58,16 +61,17 @@ export class ProxyServer implements ProxyContext {
     }
   }
 
-  adaptationsOf(_site: Site): Adaptation[] {
-    return []
+  adaptationsOf(site: Site): Adaptation[] {
+    return this.adapter?.of(site) ?? []
   }
 
-  adaptationsFor(_decision: Decision): Adaptation[] {
-    return []
+  adaptationsFor({ name, host }: Decision): Adaptation[] {
+    return this.adapter?.of(name.site, host) ?? []
   }
 
   setSites(sites: readonly Site[]): void {
     this.table = new RoutingTable(sites)
+    this.adapter?.follow(this.table)
     this.upstreams.keepOnly(this.table.sites.flatMap(destinationsOf).flatMap(serversOf))
   }
 
@@ -78,6 +82,6 @@ export class ProxyServer implements ProxyContext {
     while (this.traffic.unfinished > 0 && performance.now() < deadline)
     // A response counts as finished when its last byte is queued, so the sockets get time to empty.
     await this.#front.closeConnections(Math.max(deadline - performance.now(), 0))
-    this.upstreams.keepOnly([])
+    this.upstreams.close()
   }
 }

@@ -1,13 +1,18 @@
 import type { Failure, FailureKind } from '../../../shared/failures.ts'
 import { formatTarget } from '../../../shared/targets.ts'
+import { DevServerReviewer } from '../adapt/dev-server-reviewer.ts'
+import { OWN_PORT_PROTOCOL } from '../adapt/hot-reload.ts'
+import { Negotiation } from '../adapt/negotiation.ts'
 import type { Decision } from '../routing/decide.ts'
 import { upstreamRequest } from '../routing/rewrite.ts'
 import type { Member, ProxyAction } from '../routing/site.ts'
 import type { ProxyContext } from './context.ts'
 import type { Exchange } from './exchange.ts'
-import { forward, isRepeatable } from './forward.ts'
+import { forward } from './forward.ts'
 import { hasLooped } from './forwarded-headers.ts'
 import { isOwnPort } from './own-port.ts'
+import type { Reviewer } from './relay.ts'
+import type { Upstream } from './upstream.ts'
 
 const RETRY_DELAY_MS = 100
 const WORTH_RETRYING: ReadonlySet<FailureKind> = new Set<FailureKind>([
@@ -23,6 +28,8 @@ export interface Delivery {
   exchange: Exchange
   decision: Decision
   context: ProxyContext
+  /** Whether the server is the port that a command was found on. */
+  isToCommand?: boolean
   fail(failure: Failure): void
 }
 
@@ -73,13 +80,15 @@ function send(delivery: Delivery, action: ProxyAction, member: Member, attempt: 
 
   const { policy } = decision.match.destination
   const retryOrFail = (failure: Failure): void => {
-    if (!WORTH_RETRYING.has(failure.kind) || !isRepeatable(exchange)) return delivery.fail(failure)
+    if (!WORTH_RETRYING.has(failure.kind) || !exchange.isRepeatable) return delivery.fail(failure)
     setTimeout(proxyToPool, RETRY_DELAY_MS * (attempt + 1), delivery, action, attempt + 1)
   }
-  const upstream =
-    typeof member.server === 'string'
+  const main = delivery.isToCommand
+    ? context.upstreams.forCommand(target)
+    : typeof member.server === 'string'
       ? context.upstreams.forComputed(target)
       : context.upstreams.for(target)
+  const upstream = exchange.request.upgrade === null ? main : socketServer(delivery, main)
   const fail = attempt < policy.retries ? retryOrFail : delivery.fail
   forward(exchange, {
     target,
@@ -87,7 +96,23 @@ function send(delivery: Delivery, action: ProxyAction, member: Member, attempt: 
     strippedPrefix,
     upstream,
     policy,
+    reviewer: reviewerFor(delivery, upstream),
     fail,
     extraHeaders: context.hooks.extraHeaders,
   })
+}
+
+function reviewerFor(delivery: Delivery, upstream: Upstream): Reviewer | undefined {
+  const { exchange, decision, context } = delivery
+  const lessons = context.adapter?.lessonsFor(decision, upstream)
+  const negotiation = lessons && new Negotiation(exchange, decision, upstream, lessons)
+  return negotiation && new DevServerReviewer(negotiation, context.table)
+}
+
+/** A hot-reload socket goes to a port of its own, if the server's script named one. */
+function socketServer({ exchange, decision, context }: Delivery, main: Upstream): Upstream {
+  const port = context.adapter?.lessonsFor(decision, main).socketPort
+  const isHotReload = OWN_PORT_PROTOCOL.test(exchange.header('sec-websocket-protocol') ?? '')
+  if (!port || !isHotReload || main.target.kind !== 'tcp') return main
+  return context.upstreams.forComputed({ ...main.target, host: 'localhost', port })
 }

@@ -15,11 +15,14 @@ export class RequestBody extends Readable {
   constructor(
     private readonly source: Readable,
     isComplete: () => boolean,
+    /** What an earlier reader has had of the source. */
+    earlier: Buffer[] = [],
   ) {
     super({ highWaterMark: MAX_BLOCK_BYTES })
+    for (const chunk of earlier) this.push(chunk)
     const end = (): void => {
       this.#flush()
-      if (isComplete()) this.push(null)
+      if (isComplete() && !this.destroyed) this.push(null)
     }
     // An empty body ends by itself, with nobody reading.
     if (source.readableEnded) end()

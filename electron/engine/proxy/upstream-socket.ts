@@ -10,14 +10,14 @@ const OPTIONS = { noDelay: true, writableHighWaterMark: MAX_BLOCK_BYTES }
 /** Every socket reads into this, where Node would allocate 64 KB for each read, however short. */
 const inbox = Buffer.allocUnsafeSlow(MAX_BLOCK_BYTES)
 
-/** `isForTls` leaves the reading to the TLS socket that will be put over it. */
-export function connectUpstream(address: NetConnectOpts, isForTls: boolean): Socket {
+/** `isWrapped` leaves the reading to the TLS socket or HTTP/2 session that will be put over it. */
+export function connectUpstream(address: NetConnectOpts, isWrapped: boolean): Socket {
   const callback = (length: number): boolean => {
     const chunk = borrow(length)
     inbox.copy(chunk, 0, 0, length)
     return socket.push(chunk)
   }
-  const onread = isForTls ? undefined : { buffer: inbox, callback }
+  const onread = isWrapped ? undefined : { buffer: inbox, callback }
   const socket: Socket = connect({ ...OPTIONS, ...address, onread })
   return socket
 }

@@ -12,6 +12,10 @@ export class Upstreams {
     max: MAX_COMPUTED,
     dispose: (old) => old.retire(),
   })
+  readonly #ofCommands = new LRUCache<string, Upstream>({
+    max: 10 * MAX_COMPUTED,
+    dispose: (old) => old.retire(),
+  })
   /** Spares each request from formatting its target's address. */
   #byTarget = new WeakMap<ServerTarget, Upstream>()
 
@@ -30,6 +34,17 @@ export class Upstreams {
     return this.#find(this.#computed, target)
   }
 
+  /** A request does not wait for it here, but at the command's gate, since it may come back elsewhere. */
+  forCommand(target: ServerTarget): Upstream {
+    return this.#find(this.#ofCommands, target, { ...this.times, holdMs: 0 })
+  }
+
+  /** Closes every connection once its request is answered. */
+  close(): void {
+    this.keepOnly([])
+    this.#ofCommands.clear()
+  }
+
   keepOnly(targets: ServerTarget[]): void {
     this.#byTarget = new WeakMap()
     if (targets.length === 0) this.#computed.clear()
@@ -41,13 +56,16 @@ export class Upstreams {
     }
   }
 
-  #find(known: Map<string, Upstream> | LRUCache<string, Upstream>, target: ServerTarget): Upstream {
+  #find(
+    known: Map<string, Upstream> | LRUCache<string, Upstream>,
+    target: ServerTarget,
+    times: Partial<UpstreamTimes> | undefined = this.times,
+  ): Upstream {
     const server = target.kind === 'tcp' ? { ...target, basePath: '' } : target
     const key =
       formatTarget(server) + (server.kind === 'tcp' && server.insecure ? ' unverified' : '')
     let upstream = known.get(key)
-    if (!upstream)
-      known.set(key, (upstream = new Upstream(server, this.onHealthChange, this.times)))
+    if (!upstream) known.set(key, (upstream = new Upstream(server, this.onHealthChange, times)))
     return upstream
   }
 }

@@ -136,7 +136,13 @@ class TerminalCommand implements Gate {
 
   pass(exchange: Exchange): Passage | Promise<Passage> {
     const isWaitedFor = this.#finder.port === null && (this.command.findsPort || !this.#hasServed)
-    return isWaitedFor ? this.#room.wait(exchange, this.command.text) : this.#passage
+    if (!isWaitedFor) return this.#passage
+    this.#finder.want()
+    return this.#room.wait(exchange, this.command.text)
+  }
+
+  lose(port: number): void {
+    this.#finder.lose(port)
   }
 
   stopFollowing(): void {

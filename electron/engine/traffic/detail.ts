@@ -17,6 +17,7 @@ export async function detailOf(entry: Entry, store: BodyStore): Promise<TrafficD
     version: request.version,
     route: entry.route && describeMatch(entry.route),
     upstream: entry.upstream,
+    adaptations: entry.adaptations ?? [],
     sentAfter: entry.sentAfter,
     respondedAfter: entry.respondedAfter,
     requestHeaders: toPairs(request.headers),

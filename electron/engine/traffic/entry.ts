@@ -1,3 +1,4 @@
+import type { Adaptation } from '../../../shared/adaptations.ts'
 import type { Failure } from '../../../shared/failures.ts'
 import type { ExchangeState, TrafficRecord } from '../../../shared/traffic.ts'
 import type { Observer, RequestHead } from '../proxy/exchange.ts'
@@ -51,6 +52,7 @@ export class Entry implements Observer {
   stream: TrafficRecord['stream'] = null
   upstream: string | null = null
   failure: Failure | null = null
+  adaptations: Adaptation[] | null = null
   /** Milliseconds from the start; null for what has not happened. */
   sentAfter: number | null = null
   respondedAfter: number | null = null
@@ -103,6 +105,11 @@ export class Entry implements Observer {
   onSent(upstream: string): void {
     this.upstream = upstream
     this.sentAfter = this.#elapsed
+  }
+
+  onAdapted(adaptation: Adaptation): void {
+    const others = this.adaptations?.filter(({ id }) => id !== adaptation.id) ?? []
+    this.adaptations = [...others, adaptation]
   }
 
   onResponse(status: number, headers: RawHeaders): void {

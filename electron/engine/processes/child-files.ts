@@ -1,0 +1,20 @@
+import { createHash } from 'node:crypto'
+import { existsSync } from 'node:fs'
+import { mkdir } from 'node:fs/promises'
+import { dirname, join } from 'node:path'
+import { writeAtomically } from '../../system/atomic-write.ts'
+
+/**
+ * Writes a file for commands to read, and resolves with its path. The path is made of the content,
+ * so that a running command's file never changes under it. `name` is a suffix, or `/` and a name.
+ */
+export async function writeChildFile(
+  folder: string,
+  content: Buffer | string,
+  name: string,
+): Promise<string> {
+  const path = join(folder, createHash('sha256').update(content).digest('hex').slice(0, 16) + name)
+  await mkdir(dirname(path), { recursive: true })
+  if (!existsSync(path)) await writeAtomically(path, Buffer.from(content))
+  return path
+}

@@ -1,0 +1,50 @@
+/** Linux's processes, read from /proc. */
+
+import { readdirSync, readFileSync } from 'node:fs'
+import { setImmediate as nextTurn } from 'node:timers/promises'
+
+/** Read in one go: the thread pool would cost ten times the reading. Traffic gets a turn in between. */
+const SLICE = 100
+
+export interface ProcEntry {
+  pid: number
+  parent: number
+  started: string
+  command: string
+  environment: string
+}
+
+/** A process may end, or be another user's, at any point in the scan. */
+export async function readProcTable(): Promise<ProcEntry[]> {
+  const entries: ProcEntry[] = []
+  const pids = readdirSync('/proc').filter((entry) => /^\d+$/.test(entry))
+  for (const [index, pid] of pids.entries()) {
+    if (index % SLICE === SLICE - 1) await nextTurn()
+    const stat = read(pid, 'stat')
+    const [state, parent, ...rest] = stat.slice(stat.lastIndexOf(')') + 2).split(' ', 20)
+    if (stat === '' || state === 'Z') continue
+    let command: string | undefined
+    let environment: string | undefined
+    // These two wait for the process's memory, and most callers need them of a few processes only.
+    entries.push({
+      pid: Number(pid),
+      parent: Number(parent),
+      started: rest[17] ?? '',
+      get command() {
+        return (command ??= read(pid, 'cmdline').replaceAll('\0', ' '))
+      },
+      get environment() {
+        return (environment ??= read(pid, 'environ'))
+      },
+    })
+  }
+  return entries
+}
+
+function read(pid: string, file: string): string {
+  try {
+    return readFileSync(`/proc/${pid}/${file}`, 'latin1')
+  } catch {
+    return ''
+  }
+}
