@@ -138,6 +138,8 @@ describe('in config.yml', () => {
     ['  a: "C:\\www"', 'Use single quotes'],
     ['  a: &a { to: 1, routes: [*a] }', 'inside its own anchor'],
     ['  a: &a { <<: *a }', 'inside its own anchor'],
+    ['  a: ${PORT}', 'is a variable'],
+    ['  a: myhost.lan', 'has no port'],
     ['  a: { <<: 5 }', 'expected the alias'],
     ...['/api*', '/*/x', '/u/:id', '/u/{id}'].map((path) => [
       `  a: { routes: [{ path: "${path}", to: 1 }] }`,

@@ -27,7 +27,10 @@ export async function runCommand(
   let output = ''
   child.stderr.on('data', (chunk) => (output = (output + chunk).slice(-OUTPUT_KEPT)))
   const timer = setTimeout(
-    () => void new ProcessTree(randomUUID(), child.pid as number).end(),
+    () =>
+      void new ProcessTree(randomUUID(), child.pid as number)
+        .end()
+        .catch(() => child.kill('SIGKILL')),
     TIMEOUT_MS,
   )
   const closed = new Promise((resolve) => child.once('close', resolve))

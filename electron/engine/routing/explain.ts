@@ -4,7 +4,7 @@ import { invalid } from '../../../shared/errors.ts'
 import { describeFailure, type Failure } from '../../../shared/failures.ts'
 import { parseName } from '../../../shared/names.ts'
 import type { Explanation } from '../../../shared/state.ts'
-import { authorityOf, hostOf, portOf } from '../../../shared/targets.ts'
+import { authorityOf, hostOf, portOf, schemeOf } from '../../../shared/targets.ts'
 import { quote } from '../../../shared/text.ts'
 import { decide, type Decision } from './decide.ts'
 import { withFileRules } from './explain-files.ts'
@@ -116,7 +116,7 @@ function explainRequest(
     pool.push(
       server.kind === 'unix'
         ? `unix:${server.path}:${path}`
-        : `${server.tls ? 'https' : 'http'}://${authorityOf(server)}${path}`,
+        : `${schemeOf(server)}://${authorityOf(server)}${path}`,
     )
   }
   if (pool.length > 1)

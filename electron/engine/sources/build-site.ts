@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import type * as z from 'zod'
 import type { AcmeConfig } from '../../../shared/certificate-schema.ts'
 import type { Endpoint } from '../../../shared/endpoints.ts'
@@ -7,7 +8,7 @@ import { ruleOf } from '../../../shared/site-names.ts'
 import { routeOptions, routeSchema, siteOptions, siteSchema } from '../../../shared/site-schema.ts'
 import type { DestinationConfig, RawSite, RouteConfig } from '../../../shared/site-schema.ts'
 import type { SourceId } from '../../../shared/state.ts'
-import { formatTarget, parseTarget, type Target } from '../../../shared/targets.ts'
+import { formatTarget, parseTarget, whyNoPath, type Target } from '../../../shared/targets.ts'
 import { printable, quote } from '../../../shared/text.ts'
 import { checkSpec, type AcmeSpec } from '../acme/spec.ts'
 import { MAIN_SCOPE, permits } from '../certs/scope.ts'
@@ -238,7 +239,11 @@ function buildDestination(
     if (path !== null && text.includes('$'))
       return { label: text + path, server: text, pathTemplate: path || null, ping: pingUrl }
     const target = anchor(parseTarget(text), folder)
-    if (target.kind === 'files') return target.path
+    if (target.kind === 'files') {
+      const why = whyNoPath(text)
+      if (why !== null && !existsSync(target.path)) throw invalid(why)
+      return target.path
+    }
     const server = target.kind === 'tcp' && insecure ? { ...target, insecure } : target
     return {
       label: formatTarget(target) + (path ?? ''),
@@ -271,8 +276,12 @@ function buildDestination(
 /** On a regex route, an address may go on with a path, and either part may use the groups. */
 function splitTemplate(text: string): { text: string; path: string } | null {
   const [, scheme = 'http://', authority = '', rest = ''] =
-    /^(https?:\/\/)?([^/?#]*)(.*)$/is.exec(text.trim()) ?? []
-  if (!/^https?:/i.test(text.trim()) && !/^[^:]*:[\d$]/.test(authority) && !/^\d+$/.test(authority))
+    /^((?:https?|h2c):\/\/)?([^/?#]*)(.*)$/is.exec(text.trim()) ?? []
+  if (
+    !/^(https?|h2c):/i.test(text.trim()) &&
+    !/^[^:]*:[\d$]/.test(authority) &&
+    !/^\d+$/.test(authority)
+  )
     return null
   if (/[?#]/.test(rest))
     throw invalid(`${quote(text)} has a query or fragment. Put a query in the "query" option.`)
