@@ -1,3 +1,5 @@
+import { printable } from '../../shared/text.ts'
+
 /** Words that other tools use, which spelling alone would match with nothing or the wrong command. */
 const HINTS: [words: string[], hint: string][] = [
   [
@@ -18,9 +20,10 @@ const HINTS: [words: string[], hint: string][] = [
   [['update', 'upgrade'], 'Install the new version over this one, then run "portico restart".'],
 ]
 
-/** Commander's error, with one of those hints in place of its own guess. */
-export function withHint(error: string): string {
-  const [first, word = ''] = /^error: unknown command '(.*)'/.exec(error) ?? []
-  const hint = HINTS.find(([words]) => words.includes(word.toLowerCase()))?.[1]
-  return hint ? `${first}\n(${hint})\n` : error
+/** Commander's error with what was typed made printable, and one of those hints in place of its guess. */
+export function rewordError(error: string): string {
+  const [, cause = error, guess] = /^(.*?)(?:\n\((Did you mean .*)\))?\n$/s.exec(error) ?? []
+  const word = /^error: unknown command '(.*)'$/.exec(cause)?.[1]?.toLowerCase() ?? ''
+  const hint = HINTS.find(([words]) => words.includes(word))?.[1] ?? guess
+  return `${printable(cause)}\n${hint ? `(${printable(hint)})\n` : ''}`
 }

@@ -68,6 +68,6 @@ export function shellWord(word: string): string {
   return process.platform === 'win32' ? `"${word}"` : shQuote(word)
 }
 
-export function printableLines(text: string): string {
+function printableLines(text: string): string {
   return text.split('\n').map(printable).join('\n')
 }

@@ -1,7 +1,7 @@
 import { Command } from 'commander'
 import { isOwnAddress } from '../../shared/site-names.ts'
 import { VERSION } from '../version.ts'
-import { withHint } from './command-hints.ts'
+import { rewordError } from './command-hints.ts'
 import { add, nameFirst } from './commands/add.ts'
 import { autolaunch } from './commands/autolaunch.ts'
 import { caroot } from './commands/caroot.ts'
@@ -30,7 +30,6 @@ import { stop } from './commands/stop.ts'
 import { tail } from './commands/tail.ts'
 import { uninstall } from './commands/uninstall.ts'
 import { up } from './commands/up.ts'
-import { printableLines } from './output.ts'
 import { refuseStraySudo } from './sudo-guard.ts'
 
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
@@ -61,7 +60,7 @@ export function buildProgram(): Command {
     .option('-c, --config <file>', "vproxy's config file, for connect and daemon")
     .option('-v, --verbose', 'say which such file is read')
     .helpOption('-h, --help', 'show this help')
-    .configureOutput({ outputError: (error, write) => write(printableLines(withHint(error))) })
+    .configureOutput({ outputError: (error, write) => write(rewordError(error)) })
     .showHelpAfterError('Add --help to see how it is used.')
     .addHelpText('after', FOOTER)
     .hook('preAction', refuseStraySudo)

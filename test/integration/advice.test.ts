@@ -19,6 +19,8 @@ test.concurrent.for([
   [['rm', 'blog'], 1, 'Did you mean blog.test?'],
   [['logs', 'shoop'], 1, 'Did you mean shop.localhost?'],
   [['\x1b[2Jx'], 2, "unknown command '\\u001b[2Jx'"],
+  [['a\nb'], 2, "unknown command 'a\\u000ab'"],
+  [['lst'], 2, "'lst'\n(Did you mean list?)\n"],
   [['ls', '--\x1b[2J'], 2, "unknown option '--\\u001b[2J'"],
 ] as const)('%j', async ([args, code, message], { expect }) => {
   expect(await portico.cli(...args)).toMatchObject({

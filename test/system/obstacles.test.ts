@@ -11,7 +11,9 @@ test.skipIf(!canSandbox)(
       'portico hello --port 80 >/dev/null 2>&1 & echo $!; until curl -s localhost >/dev/null; do sleep 0.1; done',
     )
     await root('cp /etc/hosts /tmp/hosts; mount --bind /tmp/hosts /etc/hosts')
-    await dev(START_UPSTREAM)
+    // Rebuilding the system's store is slow, and no part of this.
+    await root('rm -r /usr/local/share/ca-certificates')
+    await dev(`${START_UPSTREAM}; echo "cacert = $HOME/.config/portico/ca/rootCA.pem" > .curlrc`)
     expect(await said('setup')).toContain(`Port 80 is in use by node (pid ${holder.trim()})`)
     await root(`kill ${holder}`)
 
