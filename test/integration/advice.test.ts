@@ -14,6 +14,8 @@ test.concurrent.for([
   [['add', 'own:3000', 'node', '-e', 'console.error(6 * 7)'], 0, '42'],
   [['add', 'https://blog.test/api', '4000'], 2, '{ path: "/api", to: 4000 }'],
   [['rm', 'blog.test/api'], 2, 'has a path'],
+  [['add', 'nas', 'myhost.lan'], 2, 'has no port'],
+  [['add', 'nas', '${PORT}'], 2, 'is a variable'],
   [['reload'], 2, 'Edits apply as soon as you save'],
   [['start', 'shpo'], 1, 'no site called shpo.localhost. Did you mean shop.localhost?'],
   [['rm', 'blog'], 1, 'Did you mean blog.test?'],

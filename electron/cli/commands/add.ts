@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import type { Command } from 'commander'
 import { invalid, type PorticoError } from '../../../shared/errors.ts'
 import { isOwnAddress, parseWholeSiteName } from '../../../shared/site-names.ts'
-import { formatTarget, parseTarget } from '../../../shared/targets.ts'
+import { formatTarget, parseTarget, whyNoPath } from '../../../shared/targets.ts'
 import { resolveUserPath } from '../../engine/paths.ts'
 import { withEngine } from '../engine-process.ts'
 import { warnOfObstacles } from '../obstacles.ts'
@@ -86,5 +86,8 @@ function collect(name: string, earlier: string[] = []): string[] {
 function absolute(typed: string): string {
   const target = parseTarget(typed)
   if (target.kind === 'tcp') return formatTarget(target)
-  return formatTarget({ ...target, path: resolveUserPath(target.path, '.') })
+  const path = resolveUserPath(target.path, '.')
+  const fault = target.kind === 'files' && !existsSync(path) ? whyNoPath(typed) : null
+  if (fault) throw invalid(fault)
+  return formatTarget({ ...target, path })
 }

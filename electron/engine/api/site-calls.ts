@@ -9,7 +9,7 @@ import { isPlainName, parseSiteName, parseWholeSiteName } from '../../../shared/
 import { PASSWORD_HASH, SITE_KEYS, type RawSite } from '../../../shared/site-schema.ts'
 import { SOURCE_LABELS, type Explanation, type SiteView } from '../../../shared/state.ts'
 import { suggestName } from '../../../shared/suggestions.ts'
-import { formatTarget, parseTarget } from '../../../shared/targets.ts'
+import { formatTarget, parseTarget, whyNoPath } from '../../../shared/targets.ts'
 import { quote } from '../../../shared/text.ts'
 import { isPermittedName } from '../../helper/protocol.ts'
 import type { Engine } from '../engine.ts'
@@ -162,7 +162,10 @@ function writtenTarget(typed: string): string | number {
   const text = formatTarget(target)
   if (target.kind === 'tcp') return text === `localhost:${target.port}` ? target.port : text
   if (!isAbsolute(target.path) && !target.path.startsWith('~')) {
-    throw invalid(`${quote(typed)} is not a port or an address. For a folder, give its full path.`)
+    throw invalid(
+      whyNoPath(typed) ??
+        `${quote(typed)} is not a port or an address. For a folder, give its full path.`,
+    )
   }
   const path = resolveUserPath(target.path, '.')
   if (target.kind === 'unix' || existsSync(path)) return text
