@@ -43,11 +43,15 @@ export function keepSecret(path: string, { isFolder = false } = {}): void {
 export function isSecret(path: string, stats: BigIntStats): boolean {
   if (!stats.isFile()) return false
   if (holdsPrivateKey(path, stats)) return true
-  // The last survey can't know of a secret that was written or linked since.
-  const isNewer = survey && stats.ctimeMs >= survey.at - SURVEY_LASTS_MS && stats.nlink > 1
-  if (!survey || isNewer || Math.abs(Date.now() - survey.at) > SURVEY_LASTS_MS) survey = look()
+  const inode = inodeIn(stats) ?? path
+  // Since the last survey, a secret may have been linked, or deleted and its inode given to this file.
+  const isInDoubt = ({ at, inodes }: Survey): boolean =>
+    Math.abs(Date.now() - at) > SURVEY_LASTS_MS ||
+    inodes.has(inode) ||
+    (stats.nlink > 1 && stats.ctimeMs >= at - SURVEY_LASTS_MS)
+  if (!survey || isInDoubt(survey)) survey = look()
   const { folders, inodes } = survey
-  if (inodes.has(inodeIn(stats) ?? path)) return true
+  if (inodes.has(inode)) return true
   return !PUBLIC_NAMES.includes(basename(path)) && folders.some((own) => stepsInto(own, path))
 }
 
