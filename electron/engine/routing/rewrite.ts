@@ -71,7 +71,7 @@ export function redirectLocation({ match, host, query }: Decision, action: Redir
 /** Only plain host characters may come from the request, so that it can't add a path or a login. */
 function fillServer(template: string, { match, host }: Decision): ServerTarget | null {
   const origin = expand(template, match.captures, host)
-  if (!/^https?:\/\/[\w.-]+(:\d+)?$/i.test(origin)) return null
+  if (!/^(https?|h2c):\/\/[\w.-]+(:\d+)?$/i.test(origin)) return null
   try {
     return parseTarget(origin) as ServerTarget
   } catch {

@@ -1,0 +1,7 @@
+class PagesController < ActionController::Base
+  def home; end
+
+  def go
+    redirect_to home_url(landed: "", callback: request.url)
+  end
+end

@@ -1,0 +1,3 @@
+import { middleware } from '../../backend.mjs'
+
+export default (app) => app.use(middleware)

@@ -1,0 +1,3 @@
+export const actions = {
+  default: async ({ request }) => ({ result: `Got ${(await request.formData()).get('word')}` }),
+}
