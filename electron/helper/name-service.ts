@@ -12,6 +12,9 @@ const SETTLE_MS = 150
 /** Undoing a change is itself an event, so without a limit a lasting fault would be tried for ever. */
 const MAX_UNDONE = 3
 
+/** A fault may be a busy computer's, and pass with no event to say so. */
+const SECOND_LOOK_MS = 5000
+
 type FaultListener = (fault: string | null) => void
 
 /** Makes names resolve to loopback, one change at a time. The names have been checked already. */
@@ -22,6 +25,7 @@ export class NameService {
   #undone = 0
   /** Stands for the engine whose domains these are. */
   #onFault: FaultListener | undefined
+  #secondLook: NodeJS.Timeout | undefined
   #stopWatching: (() => void) | undefined
 
   constructor(
@@ -82,15 +86,20 @@ export class NameService {
   }
 
   async #route(domains: string[], flush?: () => Promise<void>): Promise<void> {
+    const before = this.#fault
     try {
       await routeDomains(this.machine, domains)
       await flush?.()
       if (this.machine.platform === 'linux') await checkOnLinux(this.machine, domains)
+      clearTimeout(this.#secondLook)
       this.#fault = null
       this.#undone = 0
     } catch (error) {
       this.#fault = messageOf(error)
       if (error instanceof UndoneChange) this.#undone += error.didHarm ? MAX_UNDONE : 1
+      if (this.#fault === before) return
+      clearTimeout(this.#secondLook)
+      this.#secondLook = setTimeout(() => void this.#recover(), SECOND_LOOK_MS).unref()
     }
   }
 }

@@ -52,7 +52,7 @@ export async function runDoctor(
 /** Setup refuses to run without a root. */
 function afterNewRoot(check: Check): Check {
   if (check.action?.kind !== 'setup') return check
-  return { ...check, fix: `Replace the root first. ${check.fix}`, action: undefined }
+  return { ...check, fix: `See to the root certificate first. ${check.fix}`, action: undefined }
 }
 
 function checkEngine({ pid, version, paused, problems }: EngineState): Check[] {
@@ -81,9 +81,16 @@ function checkHelper({ helper, problems }: EngineState, machine: Machine): Check
   if (helper === 'outdated')
     return failed('Helper', 'It is from another version of Portico.', RUN_SETUP, SETUP)
   const mismatch = problems.find(isAboutHelper)
-  if (mismatch) return fromProblem('Helper', mismatch)
+  const builds = mismatch && fromProblem('Helper', mismatch).detail
+  // Setup installs this copy's helper, and a restart this copy's engine, whichever copy runs now.
   if (!isHelperCurrent(machine))
-    return warned('Helper', 'It works, but this Portico has a newer one.', RUN_SETUP, SETUP)
+    return warned(
+      'Helper',
+      builds ?? 'It works, but this Portico has another one.',
+      RUN_SETUP,
+      SETUP,
+    )
+  if (builds) return warned('Helper', builds, 'Run "portico restart".', { kind: 'restart' })
   return passed('Helper', 'It is running and up to date.')
 }
 

@@ -1,8 +1,9 @@
-import { accessSync, constants, existsSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { mkdtemp, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { PorticoError } from '../../shared/errors.ts'
+import { findOnPath } from '../system/find-on-path.ts'
 import type { Machine } from '../system/machine.ts'
 import { shQuote } from '../system/quoting.ts'
 
@@ -37,7 +38,8 @@ export async function elevateWithPolkit(
     try {
       const launcher = join(folder, 'setup')
       await writeFile(launcher, launcherScript([runtime, script]), { mode: 0o700 })
-      if (canRun(launcher)) return await pkexec(machine, launcher, args)
+      // Not found on a file system that is mounted noexec.
+      if (findOnPath('setup', folder)) return await pkexec(machine, launcher, args)
     } finally {
       await rm(folder, { recursive: true, force: true })
     }
@@ -56,14 +58,4 @@ async function pkexec(machine: Machine, launcher: string, args: string[]): Promi
   if (REFUSALS.includes(code ?? 0) && !stderr.includes('/usr/bin/env'))
     throw new PorticoError(CANCELLED)
   throw new PorticoError(`The installer failed: ${stderr.trim() || `exit status ${code}`}`)
-}
-
-/** False on a file system that is mounted noexec. */
-function canRun(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK)
-    return true
-  } catch {
-    return false
-  }
 }

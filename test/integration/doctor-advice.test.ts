@@ -27,7 +27,7 @@ test('an expired root is the one failure, and nothing advises what would not wor
       status: 'fail',
       fix: expect.stringContaining('caroot --replace'),
     },
-    { name: 'Helper', fix: 'Replace the root first. Run "portico setup".' },
+    { name: 'Helper', fix: 'See to the root certificate first. Run "portico setup".' },
   ])
 })
 

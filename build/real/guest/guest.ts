@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from 'node:child_process'
+import { execFileSync, spawn, type ChildProcess } from 'node:child_process'
 import { once } from 'node:events'
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync } from 'node:fs'
 import { rm } from 'node:fs/promises'
@@ -17,7 +17,7 @@ const POWER_OFF = 38
 export class Guest {
   readonly #disk = mkdtempSync(join(GUEST_CACHE, 'portico-guest-'))
   readonly #cgroup = join(cgroupMount(), basename(this.#disk))
-  #running: { systemd: number; exited: Promise<unknown> } | undefined
+  #running: { holder: ChildProcess; systemd: number; exited: Promise<unknown> } | undefined
 
   /** It has this checkout's build as /opt/portico, and so as `portico`. */
   constructor() {
@@ -58,7 +58,7 @@ export class Guest {
     await Promise.race([once(holder.stdout, 'data'), failed])
 
     const systemd = Number(readFileSync(`/proc/${holder.pid}/task/${holder.pid}/children`, 'utf8'))
-    this.#running = { systemd, exited }
+    this.#running = { holder, systemd, exited }
     await until('start its bus', () =>
       existsSync(`/proc/${systemd}/root/run/dbus/system_bus_socket`),
     )
@@ -67,19 +67,24 @@ export class Guest {
     await once(spawn(enter, [...rest, ...wait], { stdio: 'ignore' }), 'exit')
   }
 
-  async powerOff(signal: number | NodeJS.Signals = POWER_OFF): Promise<void> {
+  async powerOff(): Promise<void> {
+    if (this.#running) process.kill(this.#running.systemd, POWER_OFF)
+    await this.#stopped()
+  }
+
+  async destroy(): Promise<void> {
+    this.#running?.holder.kill('SIGKILL')
+    await this.#stopped()
+    await rm(this.#disk, { recursive: true, force: true })
+  }
+
+  async #stopped(): Promise<void> {
     if (!this.#running) return
-    process.kill(this.#running.systemd, signal)
     await this.#running.exited
     this.#running = undefined
     const events = join(this.#cgroup, 'cgroup.events')
     await until('stop', () => readFileSync(events, 'utf8').includes('populated 0'))
     execFileSync('find', [this.#cgroup, '-depth', '-type', 'd', '-delete'])
-  }
-
-  async destroy(): Promise<void> {
-    await this.powerOff('SIGKILL')
-    await rm(this.#disk, { recursive: true, force: true })
   }
 }
 

@@ -15,13 +15,16 @@ import { readIfPresent } from '../../system/files.ts'
 import { sendMessage } from '../../system/json-lines.ts'
 import { thisMachine } from '../../system/machine.ts'
 import type { BindFailure, Binding } from '../../system/sockets.ts'
+import { watchPaths } from '../../system/watch-paths.ts'
 import { VERSION } from '../../version.ts'
 import type { PortHolder, Service } from '../listeners/bind.ts'
 import { WildcardRoutes } from './wildcard-routes.ts'
 
 export const HELPER_SCRIPT: string = assetPath('helper.cjs')
 
-const RECONNECT_MS = 1000
+const SETTLE_MS = 100
+/** A helper writes its id a moment before it listens. */
+const RECONNECT = { tries: 3, afterMs: 1000 }
 const ANSWER_TIMEOUT_MS = 30_000
 
 /**
@@ -43,6 +46,8 @@ export class HelperLink implements PortHolder {
   #client: CallClient<HelperNews> | undefined
   #connecting: Promise<void> | undefined
   #timer: NodeJS.Timeout | undefined
+  #triesLeft = RECONNECT.tries
+  #stopWatching: (() => void) | undefined
   #lastHandle = 0
   #isClosed = false
 
@@ -78,7 +83,7 @@ export class HelperLink implements PortHolder {
     await this.connect()
   }
 
-  /** Connects if a helper is installed for this state folder, and keeps trying while one is. */
+  /** Connects if a helper is installed for this state folder, and waits for one that is down. */
   async connect(): Promise<void> {
     await this.#connecting
     await (this.#connecting ??= this.#connect().finally(() => (this.#connecting = undefined)))
@@ -115,6 +120,7 @@ export class HelperLink implements PortHolder {
   close(): void {
     this.#isClosed = true
     clearTimeout(this.#timer)
+    this.#stopWatching?.()
     this.wildcards.close()
     this.#client?.close()
   }
@@ -152,6 +158,7 @@ export class HelperLink implements PortHolder {
       this.#mismatch = this.#compare({ version, build: build ?? null })
       this.wildcards.isHelperOld = build === undefined
       this.allowed = allowed
+      this.#triesLeft = RECONNECT.tries
       this.#setState(protocol === PROTOCOL ? 'ready' : 'outdated')
     } catch {
       this.#setState('down')
@@ -169,7 +176,17 @@ export class HelperLink implements PortHolder {
 
   #retryLater(): void {
     clearTimeout(this.#timer)
-    if (!this.#isClosed) this.#timer = setTimeout(() => void this.connect(), RECONNECT_MS).unref()
+    if (this.#isClosed) return
+    if (this.#triesLeft-- > 0)
+      this.#timer = setTimeout(() => void this.connect(), RECONNECT.afterMs).unref()
+    this.#stopWatching ??= watchPaths(
+      [this.#layout.pidFile, this.#layout.record],
+      SETTLE_MS,
+      () => {
+        this.#triesLeft = RECONNECT.tries
+        void this.connect()
+      },
+    )
   }
 
   #setState(state: HelperState): void {

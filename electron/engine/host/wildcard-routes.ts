@@ -15,6 +15,7 @@ export class WildcardRoutes {
   /** On Linux, the helper of release 0.1.0 restarts the resolver for every change. */
   isHelperOld = false
   #sent: string | undefined
+  #isDue = false
   #fault: string | null = null
   #sentAt: number[] = []
   #timer: NodeJS.Timeout | undefined
@@ -31,9 +32,10 @@ export class WildcardRoutes {
     // Look-ups must not be sent to a port that is closed, or that another program holds.
     const isServed = this.dnsPort === port
     const wanted = isServed ? domains : []
-    if (this.#sent !== wanted.join()) {
+    if (this.#isDue || this.#sent !== wanted.join()) {
       const isRisky = this.isHelperOld && this.machine.platform === 'linux'
-      if (isRisky) this.#waitForTurn()
+      if (isRisky && this.#sent !== wanted.join()) this.#waitForTurn()
+      this.#isDue = false
       this.#sent = wanted.join()
       const sending = isRisky ? this.#sendIfHarmless(wanted) : this.send(wanted)
       this.#fault = await sending.then(() => null, messageOf)
@@ -54,7 +56,7 @@ export class WildcardRoutes {
 
   /** Makes the next `route` ask again, even for the same domains. */
   retry(): void {
-    this.#sent = undefined
+    this.#isDue = true
   }
 
   close(): void {

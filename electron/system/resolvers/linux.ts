@@ -25,7 +25,7 @@ export const RESOLVER_SIGNS: readonly string[] = [
 /** The one that this computer's look-ups go to now. */
 export function linuxResolver(machine: Machine): Resolver | null {
   const { root } = machine
-  const server = firstServer(machine) ?? ''
+  const server = firstServer(machine)
   if (/^127\.0\.0\.5[34]$/.test(server)) return resolvedResolver(machine)
   const isManaged =
     readIfPresent(root + RESOLV_CONF)?.includes('NetworkManager') || dnsmasqPid(machine) !== null
@@ -52,7 +52,7 @@ export async function routeOnLinux(machine: Machine, domains: readonly string[])
   if (resolver) return resolver.route(domains)
   if (needResolver(domains).length === 0) return
   throw new PorticoError(
-    `${RESOLV_CONF} sends look-ups to ${printable(firstServer(machine) ?? 'no server')}, which Portico can't give a wildcard to. Switch to systemd-resolved or NetworkManager's dnsmasq, or ${WITHOUT_WILDCARDS}`,
+    `${RESOLV_CONF} sends look-ups to ${printable(firstServer(machine))}, which Portico can't give a wildcard to. Switch to systemd-resolved or NetworkManager's dnsmasq, or ${WITHOUT_WILDCARDS}`,
   )
 }
 
@@ -72,6 +72,7 @@ export async function checkOnLinux(machine: Machine, domains: readonly string[])
   )
 }
 
-function firstServer({ root }: Machine): string | undefined {
-  return /^nameserver\s+(\S+)/m.exec(readIfPresent(root + RESOLV_CONF) ?? '')?.[1]
+/** resolv.conf(5): with none named, it is this computer. */
+function firstServer({ root }: Machine): string {
+  return /^nameserver\s+(\S+)/m.exec(readIfPresent(root + RESOLV_CONF) ?? '')?.[1] ?? '127.0.0.1'
 }

@@ -2,7 +2,6 @@ import { existsSync } from 'node:fs'
 import { must, type Machine } from '../machine.ts'
 
 export const LINK = 'portico0'
-const PEER = 'portico1'
 
 /**
  * systemd-resolved ignores a link with no address. This one is RFC 7600's, which leads nowhere, and
@@ -19,22 +18,17 @@ interface Listed {
 /** Makes sure of a network interface that carries nothing, and resolves with its index. */
 export async function raiseLink(machine: Machine): Promise<number> {
   const ip = (line: string): Promise<string> => must(machine, 'ip', line.split(' '))
-  // An IPv6 address would make programs think that the computer has IPv6. A kernel may have none.
-  const raise = async (name: string): Promise<void> => {
-    await ip(`link set ${name} addrgenmode none`).catch(() => {})
-    await ip(`link set ${name} multicast off up`)
-  }
-  if (!hasLink(machine)) {
-    await ip(`link add ${LINK} type dummy`).catch(async () => {
-      // The kernel has no dummy module.
-      await ip(`link add ${LINK} type veth peer name ${PEER}`)
-      await raise(PEER)
-    })
-  }
+  // For a kernel with no dummy module. NetworkManager would take a veth for a cable, and run DHCP on it.
+  if (!hasLink(machine))
+    await ip(`link add ${LINK} type dummy`).catch(() => ip(`link add ${LINK} type ifb`))
   const [link] = JSON.parse(await ip(`-json address show dev ${LINK}`)) as [Listed]
   if (!link.addr_info.some(({ local }) => local === ADDRESS))
     await ip(`address add ${ADDRESS}/32 dev ${LINK} scope site`)
-  if (!link.flags.includes('UP')) await raise(LINK)
+  if (!link.flags.includes('UP')) {
+    // An IPv6 address would make programs think that the computer has IPv6. A kernel may have none.
+    await ip(`link set ${LINK} addrgenmode none`).catch(() => {})
+    await ip(`link set ${LINK} multicast off up`)
+  }
   return link.ifindex
 }
 

@@ -71,6 +71,8 @@ async function configureLink(machine: Machine, domains: string[]): Promise<void>
     )
   }
   if ((await differences()).length === 0) return
+  // resolvectl would start a resolver that has been stopped in the meantime.
+  if (!(await readUpstreams(machine))) throw new PorticoError('it has stopped')
   // All of them, since a setting that only follows the global one reads the same as our own.
   for (const [verb, values] of wanted) await must(machine, 'resolvectl', [verb, LINK, ...values])
 

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest'
-import { openGuest, type Machine } from './machine.ts'
+import { expectChangesToHold, openGuest, type Machine } from './machine.ts'
 
 const FOLDER = '/etc/NetworkManager/dnsmasq.d'
 const OTHER = '192.168.50.99'
@@ -33,21 +33,8 @@ test("a file of the user's that rules ours out costs only the wildcards", async 
 })
 
 test('twelve changes in a row restart nothing, and each holds at once', async () => {
-  const { dev, addressOf, doctor } = machine
   const pid = await dnsmasq()
-  const names = [1, 2, 3, 4, 5, 6].map((n) => `w${n}.test`)
-  for (const name of names)
-    expect(
-      await dev(`portico add ${name} 3000 --subdomains; curl -sS https://a.${name}`),
-    ).toContain('Hello World')
-  expect(await doctor()).toEqual([])
-  for (const name of names) {
-    await dev(`portico remove ${name}`)
-    expect([await addressOf(`a.${name}`), await addressOf('other.example.org')]).toEqual([
-      '',
-      OTHER,
-    ])
-  }
+  await expectChangesToHold(machine)
   expect(await dnsmasq()).toBe(pid)
 })
 

@@ -35,7 +35,7 @@ test('a Docker that is stopped is not woken by Portico, and is found when it sta
   const { dev, fetched, doctor } = machine
   expect(await dockerState()).toBe('inactive')
   await dev(`tar -C /tmp/image -c . | docker import - web
-    docker ${runWeb("--name a --restart always --stop-timeout 1 -p 8080:80 -l 'portico.name=a.test,*.a.test'")}`)
+    docker ${runWeb("--name site --restart always --stop-timeout 1 -p 8080:80 -l 'portico.name=a.test,*.a.test'")}`)
   await expect.poll(() => fetched('https://x.a.test')).toBe('inside\n')
   expect([await fetched('https://a.test'), await doctor()]).toEqual(['inside\n', []])
 })
@@ -61,12 +61,12 @@ test('a guard label that cannot be read closes its path', async () => {
   const labels = ['server=b.test', 'route=^/(.*)', '1.route=^/admin/(.*)', '1.auth='].map(
     (label) => `-l 'reproxy.${label}'`,
   )
-  await dev(`docker ${runWeb(`--name b -p 8081:80 ${labels.join(' ')}`)}`)
+  await dev(`docker ${runWeb(`--name guarded -p 8081:80 ${labels.join(' ')}`)}`)
   const status = async (path: string) =>
     (await dev.try(`curl -so /dev/null -w '%{http_code}' https://b.test${path}`)).stdout
   await expect.poll(() => status('/')).toBe('200')
   expect(await status('/admin/')).toBe('403')
-  await dev('docker rm -f b')
+  await dev('docker rm -f guarded')
 })
 
 test("the engine of Docker's context is found behind a dead socket", async () => {

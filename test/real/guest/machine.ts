@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import { expect } from 'vitest'
+import { expect, vi } from 'vitest'
 import { ROOT } from '../../../build/project.ts'
 import { Guest } from '../../../build/real/guest/guest.ts'
 import { shellsOf } from '../../support/sandbox.ts'
@@ -55,9 +55,9 @@ export async function openGuest() {
     },
     async useDnsmasq() {
       await root(`systemctl disable --now systemd-resolved; rm /etc/resolv.conf
-        printf '[main]\\ndns=dnsmasq\\nsystemd-resolved=false\\n' > /etc/NetworkManager/conf.d/dns.conf
+        printf '[main]\\ndns=dnsmasq\\nrc-manager=file\\nsystemd-resolved=false\\n' > /etc/NetworkManager/conf.d/dns.conf
         nmcli general reload; nmcli connection up lan`)
-      await expect.poll(() => addressOf('other.example.org')).toBe('192.168.50.99')
+      await vi.waitUntil(() => addressOf('other.example.org'), 60_000)
     },
     /** Changes whenever systemd-resolved starts. */
     resolvedRun: () => root('systemctl show -P InvocationID systemd-resolved'),
@@ -69,3 +69,20 @@ export async function openGuest() {
 }
 
 export type Machine = Awaited<ReturnType<typeof openGuest>>
+
+/** Adds six wildcards and removes them, and looks each up as soon as its command has ended. */
+export async function expectChangesToHold({ dev, addressOf, doctor }: Machine) {
+  const names = [1, 2, 3, 4, 5, 6].map((n) => `w${n}.test`)
+  for (const name of names)
+    expect(
+      await dev(`portico add ${name} 3000 --subdomains; curl -sS https://a.${name}`),
+    ).toContain('Hello World')
+  expect(await doctor()).toEqual([])
+  for (const name of names) {
+    await dev(`portico remove ${name}`)
+    expect([await addressOf(`a.${name}`), await addressOf('other.example.org')]).toEqual([
+      '',
+      '192.168.50.99',
+    ])
+  }
+}

@@ -1,5 +1,6 @@
 import { afterEach, beforeAll, expect, test } from 'vitest'
-import { LINK_DNS, NO_LINK_DNS, openGuest, type Machine } from './machine.ts'
+import { cleanUp } from '../../support/scratch.ts'
+import { LINK_DNS, NO_LINK_DNS, expectChangesToHold, openGuest, type Machine } from './machine.ts'
 
 const OTHER = '192.168.50.99'
 const NAS = '192.168.50.98'
@@ -18,21 +19,9 @@ const addWildcard = () => machine.dev.try('portico add shop.test 3000 --subdomai
 const leadsHere = () => expect.poll(() => machine.addressOf('a.shop.test')).toBe('127.0.0.1')
 
 test('twelve changes in a row restart nothing, and each holds at once', async () => {
-  const { dev, addressOf, resolvedRun, etc, doctor } = machine
+  const { dev, resolvedRun, etc } = machine
   const [run, files] = [await resolvedRun(), await etc()]
-  const names = [1, 2, 3, 4, 5, 6].map((n) => `w${n}.test`)
-  for (const name of names)
-    expect(
-      await dev(`portico add ${name} 3000 --subdomains; curl -sS https://a.${name}`),
-    ).toContain('Hello World')
-  expect(await doctor()).toEqual([])
-  for (const name of names) {
-    await dev(`portico remove ${name}`)
-    expect([await addressOf(`a.${name}`), await addressOf('other.example.org')]).toEqual([
-      '',
-      OTHER,
-    ])
-  }
+  await expectChangesToHold(machine)
   expect([await resolvedRun(), await etc()]).toEqual([run, files])
   expect(await dev('ip link')).not.toContain('portico')
 })
@@ -43,7 +32,7 @@ test.each([
   [['DNS=192.168.50.1', 'Domains=~.'], LINK_DNS],
   [['DNS=192.168.50.2'], LINK_DNS],
   [['DNS=192.168.50.1', 'DNSOverTLS=yes'], NO_LINK_DNS],
-  [['DNSOverTLS=opportunistic', 'DNSSEC=allow-downgrade'], LINK_DNS],
+  [['DNSOverTLS=opportunistic'], LINK_DNS],
   [['FallbackDNS=192.168.50.2'], LINK_DNS],
 ])(
   'with %j and %s, wildcards and other names resolve, even with Portico gone',
@@ -69,6 +58,40 @@ test.each([
     expect(whileHung).toEqual([OTHER, NAS])
   },
 )
+
+test('DNSSEC=yes does not reject its answers, under .local or a suffix that is checked', async () => {
+  const { dev, configureResolved, fetched } = machine
+  await configureResolved(['DNSSEC=yes'])
+  for (const name of ['shop.example', 'shop.local']) {
+    await dev(`portico add ${name} 3000 --subdomains`)
+    expect(await fetched(`https://a.${name}`)).toContain('Hello World')
+    await dev(`portico remove ${name}`)
+  }
+})
+
+test('where resolv.conf names the real servers, it stays as it is, and nss-resolve gets the wildcards', async () => {
+  const { root, configureResolved, fetched } = machine
+  await configureResolved([])
+  const useFile = (name: string) => root(`ln -sf ../run/systemd/resolve/${name} /etc/resolv.conf`)
+  await useFile('resolv.conf')
+  cleanUp(() => useFile('stub-resolv.conf'))
+  await addWildcard()
+  expect(await fetched('https://a.shop.test')).toContain('Hello World')
+  expect(await root("grep '^[a-z]' /etc/resolv.conf")).toBe('nameserver 192.168.50.1\nsearch .\n')
+})
+
+test('NetworkManager leaves its interface alone, and wildcards work with no network', async () => {
+  const { root, configureResolved, fetched } = machine
+  await configureResolved([])
+  await addWildcard()
+  await root('nmcli device disconnect eth0; resolvectl flush-caches')
+  cleanUp(() => root('nmcli connection up lan'))
+  expect(await fetched('https://a.shop.test')).toContain('Hello World')
+  expect(await root('nmcli -t device')).toMatch(
+    /^portico0:\w+:(unmanaged|connected \(externally\))/m,
+  )
+  expect(await root('ip -brief address show portico0')).toMatch(/ 192\.0\.0\.8\/32 *\n$/)
+})
 
 test('where FallbackDNS is the only upstream it goes without, says why, and its advice works', async () => {
   const { addressOf, configureResolved, doctor, problems } = machine

@@ -138,9 +138,7 @@ test('uninstall leaves /etc as it was, and nothing running', async () => {
     ),
   ).not.toContain('portico')
   expect(
-    await dev(
-      'for db in .mozilla/*/*/cert9.db .librewolf/*/cert9.db; do certutil -L -d "sql:${db%/*}"; done',
-    ),
+    await dev('for db in $(find . -name cert9.db); do certutil -L -d "sql:${db%/*}"; done'),
   ).not.toContain('portico')
   expect([await addressOf('other.example.org'), await resolvedRun()]).toEqual([
     '192.168.50.99',

@@ -27,11 +27,11 @@ upgrading(
     expect(await fetched('https://a.shop.test')).toContain('Hello World')
     await dev('for n in 1 2 3 4 5 6 7 8; do portico add w$n.test 3000 --subdomains; done')
     expect(await addressOf('other.example.org')).toBe(OTHER)
-    await expect.poll(() => addressOf('a.w8.test')).toBe('127.0.0.1')
+    await expect.poll(() => root(`cat ${DROP_IN}`)).toContain('~w8.test')
     expect(await doctor()).toMatchObject([{ name: 'Helper', fix: 'Run "portico setup".' }])
 
     await dev(`portico setup; test ! -e ${DROP_IN}`)
-    expect(await root('resolvectl dns')).toMatch(/^Global:\n/)
+    expect(await root('resolvectl domain')).toMatch(/^Global:\n/)
     expect([await addressOf('b.w8.test'), await doctor()]).toEqual(['127.0.0.1', []])
     await dev('portico uninstall')
     expect(await etc()).toBe(before)
