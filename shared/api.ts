@@ -64,6 +64,8 @@ export const engineApi = {
   /** Undoes the latest removal of that name. */
   'sites.restore': takes({ name: z.string() }).returns(),
 
+  /** Targets are probed only for someone: for 10 s if the sites are shown, or else once. */
+  'sites.attend': takes({ isShown: z.boolean() }).returns(),
   /** Probes every target now. */
   'sites.checkHealth': takes({}).returns(),
 

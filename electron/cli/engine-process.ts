@@ -14,7 +14,9 @@ import { printProblems, say } from './output.ts'
 
 const MAX_LOG_BYTES = 1024 * 1024
 const ANSWER_TIMEOUT_MS = 15_000
+/** An engine that is restarted is back within moments; one that is stopped may stay so all day. */
 const RECONNECT_MS = 250
+const MAX_RECONNECT_MS = 3000
 const EXIT_TIMEOUT_MS = 3000
 
 /** Connects to the engine, starting one in the background if none runs. */
@@ -42,13 +44,18 @@ export function stayConnected(
   const stopped = new AbortController()
   let current: ControlClient | null = first
   const follow = async (): Promise<void> => {
-    while (!stopped.signal.aborted) {
+    for (
+      let wait = RECONNECT_MS;
+      !stopped.signal.aborted;
+      wait = Math.min(1.1 * wait, MAX_RECONNECT_MS)
+    ) {
       if (current) {
+        wait = RECONNECT_MS
         await onEngine(current)
         await current.closed
         if (!stopped.signal.aborted) say('The engine has stopped. Waiting for it to start again.')
       }
-      await sleep(RECONNECT_MS, null, { signal: stopped.signal })
+      await sleep(wait, null, { signal: stopped.signal })
       current = await ControlClient.connect(statePaths()).catch(() => null)
     }
     current?.close()

@@ -8,6 +8,7 @@ import { describeDiskError } from '../engine/store/file-fault.ts'
 import { onReloadSignal } from '../system/reload-signal.ts'
 import { installAppMenu } from './app-menu.ts'
 import { EngineLink } from './engine-link.ts'
+import { watchHealth } from './health-watch.ts'
 import { serveIpc } from './ipc.ts'
 import { lockDownSessions, registerAppScheme, serveRenderer } from './security.ts'
 import { AppTray } from './tray.ts'
@@ -74,6 +75,7 @@ function launch(): void {
           nativeTheme.themeSource = link.state.engine.settings.theme
         windows.broadcast(event)
       })
+      watchHealth(link)
       await Promise.race([link.start(), sleep(WINDOW_WAIT_MS)])
       if (!process.argv.includes('--hidden')) windows.showMain()
     },

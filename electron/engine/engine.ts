@@ -36,6 +36,7 @@ import { SavedSites } from './sources/saved-sites.ts'
 import { Sources } from './sources/sources.ts'
 import { EditedFile } from './store/edited-file.ts'
 import { saveSettings, settingsFormat } from './store/settings-file.ts'
+import { gather, inSlices } from './store/slices.ts'
 import { OptionalAccessLog } from './traffic/optional-access-log.ts'
 import { TrafficLog } from './traffic/traffic-log.ts'
 import { Upkeep } from './upkeep.ts'
@@ -151,7 +152,12 @@ export class Engine {
       onHealthChange: changed,
       onError,
     })
-    this.health = new HealthMonitor(this.proxy.upstreams, this.proxy.pings, changed)
+    this.health = new HealthMonitor(
+      this.proxy.upstreams,
+      this.proxy.pings,
+      (site) => this.#gateOf(site)?.check(),
+      changed,
+    )
     this.helper = new HelperLink(
       paths.home,
       onceReady(() => this.#reconsider()),
@@ -219,7 +225,9 @@ export class Engine {
   async verify(sites: readonly Site[]): Promise<SiteView[]> {
     await this.catchUp()
     const { roots } = this.certificates
-    const inUse = sites.flatMap(certifiedNamesOf).flatMap((name) => roots.covering(name) ?? [])
+    const inUse = await gather(sites, (site) =>
+      certifiedNamesOf(site).flatMap((name) => roots.covering(name) ?? []),
+    )
     await Promise.all([
       this.nameChecker.lookUp(sites),
       this.trust.check([...new Set(inUse)]),
@@ -229,7 +237,7 @@ export class Engine {
         PROBE_WAIT_MS,
       ),
     ])
-    return sites.map((site) => this.view(site))
+    return gather(sites, (site) => this.view(site))
   }
 
   /** A port is bound before it is saved, so that one which can't be had changes nothing. */
@@ -265,8 +273,8 @@ export class Engine {
         ...(settings.demo ? [DEMO_SITE] : []),
       ]
       await this.certificates.prepareFor(sites)
-      this.proxy.setSites(sites)
-      this.health.watch(this.proxy.table.sites)
+      await inSlices(this.proxy.settingSites(sites))
+      await this.health.watch(this.proxy.table.sites)
       await this.#accessLog.follow(settings.accessLog)
       await this.#listen()
       await this.certificates.own.follow(this.proxy.table.sites)
@@ -309,7 +317,7 @@ export class Engine {
     return this.#changes.run(async () => {
       if (this.#stopping) return
       await work()
-      this.nameChecker.read(this.proxy.table.sites)
+      await this.nameChecker.read(this.proxy.table.sites)
       const rootFolders = this.certificates.roots.all.map(({ folder }) => folder)
       this.#upkeep.watch([this.names.hostsPath, ...rootFolders])
       if (this.#isWaiting) this.#upkeep.soon()

@@ -1,4 +1,8 @@
-import { LARGE, run, SMALL, WORK } from './tools.ts'
+import { readFileSync } from 'node:fs'
+import { connect } from 'node:http2'
+import { connect as connectTls } from 'node:tls'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { LARGE, run, SMALL, timed, WORK } from './tools.ts'
 
 export interface Proxy {
   label: string
@@ -63,4 +67,29 @@ export async function transfer(proxy: Proxy, way: 'download' | 'upload') {
     seconds += time
   }
   return (3 * LARGE) / 2 ** 20 / seconds
+}
+
+/** The longest that a request takes, of one every 5 ms during `work`. */
+export async function holdUp({ port, root }: Proxy, work: () => Promise<unknown>) {
+  const options = {
+    host: '127.0.0.1',
+    port,
+    servername: 'files.localhost',
+    ca: readFileSync(root),
+    ALPNProtocols: ['h2'],
+  }
+  const session = connect('https://files.localhost', {
+    createConnection: () => connectTls(options).setNoDelay(),
+  })
+  const ask = async () => {
+    const size = Buffer.concat(await session.request({ ':path': '/small' }).toArray()).length
+    if (size !== SMALL) throw new Error(`An answer had ${size} bytes`)
+  }
+  await ask()
+  let [longest, isOver] = [0, false]
+  const working = work().finally(() => (isOver = true))
+  while (!isOver) longest = Math.max(longest, await timed(ask), await sleep(5, 0))
+  await working
+  session.close()
+  return longest
 }

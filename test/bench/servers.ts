@@ -126,14 +126,21 @@ function sitesYaml(extra = 0) {
 let nextPort = 8100
 
 /** As shipped, with traffic recording on. With PROFILE set, a daemon writes its CPU profile there. */
-export async function startPortico(label: string, { inApp = false, extraSites = 0 } = {}) {
+export async function startPortico(
+  label: string,
+  { inApp = false, isHidden = false, extraSites = 0, sites = '' } = {},
+) {
   const port = (nextPort += 2)
   const env = { PORTICO_HOME: `${WORK}/portico-${port}` }
-  put(`portico-${port}/config.yml`, sitesYaml(extraSites))
+  put(`portico-${port}/config.yml`, sitesYaml(extraSites) + sites)
   put(`portico-${port}/settings.yml`, `httpsPort: ${port}\nhttpPort: ${port + 1}\n`)
   const profile = process.env.PROFILE ? ['--cpu-prof', `--cpu-prof-dir=${process.env.PROFILE}`] : []
   const child = inApp
-    ? start(process.env.PORTICO_TEST_ELECTRON as string, [...ELECTRON_ARGS, '--disable-gpu'], env)
+    ? start(
+        process.env.PORTICO_TEST_ELECTRON as string,
+        [...ELECTRON_ARGS, '--disable-gpu', ...(isHidden ? ['--hidden'] : [])],
+        env,
+      )
     : start(process.execPath, [...profile, CLI, 'daemon'], env)
   const stop = () => new Promise((resolve) => child.once('exit', resolve).kill())
   return answering({

@@ -37,8 +37,8 @@ export async function run(file: string, args: string[], env = {}) {
 }
 
 /** Whatever is still running ends with the sandbox. */
-export function start(file: string, args: string[], env = {}) {
-  return spawn(file, args, { env: { ...ENV, ...env }, cwd: WORK, stdio: 'ignore' })
+export function start(file: string, args: string[], env = {}, cwd = WORK) {
+  return spawn(file, args, { env: { ...ENV, ...env }, cwd, stdio: 'ignore' })
 }
 
 export async function until(work: () => Promise<unknown>, pauseMs = 100) {
@@ -63,9 +63,16 @@ export function residentMb(pid: number) {
   return Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024
 }
 
+export const statOf = (pid: number) =>
+  readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ')
+
+/** With that of its children that have ended. */
 export function cpuSeconds(pid: number) {
-  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ')
-  return (Number(fields[11]) + Number(fields[12])) / 100
+  return (
+    statOf(pid)
+      .slice(11, 15)
+      .reduce((sum, ticks) => sum + Number(ticks), 0) / 100
+  )
 }
 
 export const show = (value: number) => value.toLocaleString('en', { maximumSignificantDigits: 3 })

@@ -20,7 +20,7 @@ test.skipIf(!canSandbox || !has.desktop)(
       card: expect.stringMatching(
         /System; Chrome and Chromium[^]*\/usr\/local\/lib\/portico-helper[^]*\/etc\/hosts/,
       ),
-      unresolved: expect.stringContaining('Run "portico setup" to make it lead here'),
+      unresolved: expect.stringContaining('Setup lets Portico add it'),
       cancelled: expect.stringMatching(/cancelled.*port 7443/),
       curl: expect.stringContaining('Hello World'),
       login: expect.stringMatching(/Exec=".*electron" .*"--hidden"/),

@@ -72,6 +72,8 @@ export class Negotiation {
       if (wasDoneWithout && status < 400 && this.#looksAt(lesson.check))
         lessons.unlearn(lesson.check)
     }
+    // The next program on this port must get the real name.
+    if (this.#applied.length > 0) this.upstream.watchForRestart()
     for (const { view } of this.#applied) this.exchange.noteAdaptation(view)
   }
 

@@ -18,11 +18,13 @@ import {
   updateSite,
   verifySites,
 } from './site-calls.ts'
-import { stateOf, statusOf } from './status.ts'
+import { stateOf, statusOf, viewsOf } from './status.ts'
 import { forgetSetup, setupNeeds } from './system-calls.ts'
 import { trafficHandlers } from './traffic-calls.ts'
 
 const HEALTH_WAIT_MS = 3000
+/** A loopback probe answers at once. */
+const LIST_WAIT_MS = 250
 
 /** What each call of the API does. `holder` is the connection that it came by. */
 export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi> {
@@ -35,7 +37,7 @@ export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi>
     },
     'engine.stop': () => void engine.stop(),
 
-    'sites.list': () => engine.proxy.table.sites.map((site) => engine.view(site)),
+    'sites.list': () => engine.health.attend(LIST_WAIT_MS).then(() => viewsOf(engine)),
     'sites.verify': ({ names, source }) => verifySites(engine, names, source),
     'sites.add': (input) => addSite(engine, input),
     'sites.update': ({ name, changes }) => updateSite(engine, name, changes),
@@ -43,6 +45,7 @@ export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi>
       (await dropLeases(engine, name))[0] ?? removeSite(engine, name),
     'sites.restore': ({ name }) => restoreSite(engine, name),
     'sites.explain': ({ url, draft }) => explain(engine, url, draft),
+    'sites.attend': ({ isShown }) => (isShown ? engine.health.attend(0) : engine.health.glance()),
     'sites.checkHealth': async () => {
       await engine.catchUp()
       await engine.health.refresh(engine.proxy.table.sites, HEALTH_WAIT_MS)

@@ -3,11 +3,13 @@ import {
   type EngineState,
   type EngineStatus,
   type Problem,
+  type SiteView,
 } from '../../../shared/state.ts'
 import { BUILD, VERSION } from '../../version.ts'
 import type { Engine } from '../engine.ts'
 import { networkAddresses } from '../obstacles.ts'
 import type { RoutingTable } from '../routing/routing-table.ts'
+import { gather } from '../store/slices.ts'
 import { problemOfLease } from './project-leases.ts'
 
 const MAX_CLASHES_SHOWN = 5
@@ -57,12 +59,16 @@ export function statusOf(engine: Engine): EngineStatus {
   }
 }
 
-export function stateOf(engine: Engine): EngineState {
+export function viewsOf(engine: Engine): Promise<SiteView[]> {
+  return gather(engine.proxy.table.sites, (site) => engine.view(site))
+}
+
+export async function stateOf(engine: Engine): Promise<EngineState> {
   const { table } = engine.proxy
   const { roots, leaves } = engine.certificates
   engine.nameChecker.lookUpIfStale(table.sites)
-  const sites = table.sites.map((site) => engine.view(site))
-  const targets = new Set(sites.map(({ target }) => target))
+  const sites = await viewsOf(engine)
+  const targets = new Set(engine.sources.offers.length > 0 ? sites.map(({ target }) => target) : [])
   return {
     ...statusOf(engine),
     settings: engine.settings.value,

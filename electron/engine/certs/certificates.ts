@@ -1,11 +1,12 @@
 import { messageOf } from '../../../shared/errors.ts'
-import { isAddress, isWellFormedName } from '../../../shared/names.ts'
+import { isAddress, isDevName, isWellFormedName } from '../../../shared/names.ts'
 import type { Problem } from '../../../shared/state.ts'
 import { origin, type Ports } from '../../../shared/urls.ts'
 import type { Credentials } from '../listeners/front.ts'
 import type { StatePaths } from '../paths.ts'
 import type { Exchange } from '../proxy/exchange.ts'
 import { certifiedNamesOf, type Site } from '../routing/site.ts'
+import { gather } from '../store/slices.ts'
 import { LeafCache } from './leaf-cache.ts'
 import { RootStore } from './root-store.ts'
 import { SiteCertificates } from './site-certificates.ts'
@@ -37,9 +38,10 @@ export class Certificates {
   }
 
   async prepareFor(sites: readonly Site[]): Promise<void> {
-    this.#rootFault = await this.roots
-      .cover(sites.filter((site) => !site.acme).flatMap(certifiedNamesOf))
-      .then(() => null, messageOf)
+    const names = await gather(sites, (site) =>
+      site.acme ? [] : certifiedNamesOf(site).filter((name) => !isDevName(name)),
+    )
+    this.#rootFault = await this.roots.cover(names).then(() => null, messageOf)
   }
 
   /** A name that no root covers gets the leaf for localhost, and so a clear name mismatch. */

@@ -1,8 +1,6 @@
 import { messageOf } from '../../../shared/errors.ts'
-import { pollPath } from '../store/poll-path.ts'
+import { followPath } from '../store/follow-path.ts'
 import { readKeyPair, type KeyPair } from './key-pair.ts'
-
-const POLL_MS = 500
 
 /** A certificate's files. While they can't be used, the pair that last could stays in service. */
 export class WatchedPair {
@@ -15,7 +13,7 @@ export class WatchedPair {
     readonly keyPath: string,
     private readonly onChange: () => void,
   ) {
-    this.#stops = [certPath, keyPath].map((path) => pollPath(path, () => this.reload(), POLL_MS))
+    this.#stops = [certPath, keyPath].map((path) => followPath(path, () => this.reload()))
     this.#load()
   }
 

@@ -4,6 +4,7 @@ import { toReply } from '../../../shared/errors.ts'
 import type { StatePaths } from '../paths.ts'
 import { claimStateFolder } from './claim.ts'
 import { checkNesting, MAX_MESSAGE_LENGTH } from './limits.ts'
+import { sendLarge } from './send-large.ts'
 import { readMessages, sendMessage } from '../../system/json-lines.ts'
 
 /** Changes within this time make one event. */
@@ -85,7 +86,7 @@ export class ControlServer {
       checkNesting(message)
       return this.handle(String(method), input, caller)
     })
-    sendMessage(socket, { id: typeof id === 'number' ? id : 0, ...reply })
+    await sendLarge(socket, { id: typeof id === 'number' ? id : 0, ...reply })
     // Replies would pile up here for a caller that asks and does not read.
     if (socket.writableNeedDrain) socket.pause()
   }

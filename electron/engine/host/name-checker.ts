@@ -5,6 +5,7 @@ import type { NameFault } from '../../../shared/state.ts'
 import { atMost } from '../../system/deadline.ts'
 import { readHostsEntries, type HostsEntry } from '../../system/hosts/entries.ts'
 import { namesOf, type Site } from '../routing/site.ts'
+import { gather } from '../store/slices.ts'
 import { leadsHere, systemAddresses, type NamePublisher } from './name-publisher.ts'
 
 const MAX_LOOKUPS = 200
@@ -27,8 +28,8 @@ export class NameChecker {
   ) {}
 
   /** After the sites or the hosts file have changed. */
-  read(sites: readonly Site[]): void {
-    const hosts = new Set(sites.flatMap(hostsOf))
+  async read(sites: readonly Site[]): Promise<void> {
+    const hosts = new Set(await gather(sites, hostsOf))
     const entries =
       hosts.size === 0 ? [] : readHostsEntries(this.publisher.hostsPath, (name) => hosts.has(name))
     this.#entries = new Map()
@@ -54,10 +55,9 @@ export class NameChecker {
    */
   async lookUp(sites: readonly Site[]): Promise<void> {
     if (!this.publisher.usesSystem) return
-    const hosts = sites
-      .flatMap(hostsOf)
-      .filter((host) => !this.#entries.has(host))
-      .slice(0, MAX_LOOKUPS)
+    const unlisted = (site: Site): string[] =>
+      hostsOf(site).filter((host) => !this.#entries.has(host))
+    const hosts = (await gather(sites, unlisted)).slice(0, MAX_LOOKUPS)
     await atMost(LOOKUP_WAIT_MS, Promise.all(hosts.map((host) => this.#ask(host))))
     for (const host of hosts) if (!this.#answers.has(host)) this.#note(host, [])
   }

@@ -9,6 +9,7 @@ import { thisMachine } from '../../system/machine.ts'
 import { needResolver, WITHOUT_WILDCARDS } from '../../system/resolvers/resolver.ts'
 import type { StatePaths } from '../paths.ts'
 import { plainNamesOf, wildcardDomainsOf, type Site } from '../routing/site.ts'
+import { gather } from '../store/slices.ts'
 import type { HelperLink } from './helper-link.ts'
 
 export const HOSTS_FAULT = 'The hosts file is out of date'
@@ -49,20 +50,22 @@ export class NamePublisher {
     if (this.#isWithdrawn) return
     const { hostsFile, home } = this.paths
     const { helper } = this
-    const permitted = (list: string[]): string[] =>
-      list.filter((name) => isPermittedName(name, helper.allowed))
-    const names = publishedNames(sites)
-    const wildcards = [...new Set(sites.filter((site) => site.enabled).flatMap(wildcardDomainsOf))]
+    const permitted = (list: string[]): Promise<string[]> =>
+      gather(list, (name) => (isPermittedName(name, helper.allowed) ? name : []))
+    const names = await publishedNames(sites)
+    const wildcards = [
+      ...new Set(await gather(sites, (site) => (site.enabled ? wildcardDomainsOf(site) : []))),
+    ]
     const isReady = helper.state === 'ready'
 
     this.#hostsFault = await faultOf(async () => {
       if (hostsFile) await syncHostsFile(hostsFile, names, home)
       else if (isReady)
-        await helper.call('setHosts', { names: permitted(names).slice(0, MAX_NAMES) })
+        await helper.call('setHosts', { names: (await permitted(names)).slice(0, MAX_NAMES) })
     })
     this.#dnsFault = await faultOf(async () => {
       if (!isReady || hostsFile) return
-      const domains = permitted(wildcards)
+      const domains = await permitted(wildcards)
       await helper.wildcards.route(domains.slice(0, MAX_DOMAINS))
       const [extra] = needResolver(domains.slice(MAX_DOMAINS))
       if (extra) {
@@ -95,7 +98,9 @@ export class NamePublisher {
   whyUnpublished(host: string, isPlain: boolean): NameFault {
     const needsSetup = (message: string): NameFault => ({ message, fix: { kind: 'setup' } })
     if (this.usesSystem && this.helper.state !== 'ready')
-      return needsSetup('Run "portico setup" to make it lead here.')
+      return needsSetup(
+        `Setup lets Portico add it to the ${isPlain ? 'hosts file' : 'resolver'}. Run "portico setup".`,
+      )
     if (this.usesSystem && !isPermittedName(host, this.helper.allowed))
       return needsSetup('A name under a real domain has to be allowed once. Run "portico setup".')
     const message = (isPlain ? this.#hostsFault : this.#dnsFault) ?? IN_THE_WAY
@@ -104,11 +109,14 @@ export class NamePublisher {
 }
 
 /** Switching a site off gives a real domain back to the internet. */
-function publishedNames(sites: readonly Site[]): string[] {
-  const names = sites.flatMap((site) =>
-    plainNamesOf(site).filter((name) => site.enabled || isDevName(name)),
+function publishedNames(sites: readonly Site[]): Promise<string[]> {
+  const seen = new Set(['localhost'])
+  const isNew = (name: string): boolean => !seen.has(name) && Boolean(seen.add(name))
+  return gather(sites, (site) =>
+    plainNamesOf(site).filter(
+      (name) => (site.enabled || isDevName(name)) && !isAddress(name) && isNew(name),
+    ),
   )
-  return [...new Set(names)].filter((name) => name !== 'localhost' && !isAddress(name))
 }
 
 /** What the system's own resolver, hosts file included, makes of a name. */

@@ -14,6 +14,8 @@ export interface Gate {
   pass(exchange: Exchange): Passage | Promise<Passage>
   /** The port that `pass` gave has refused a connection. */
   lose(port: number): void
+  /** Looks whether that port is still open. */
+  check(): Promise<void>
 }
 
 /** Requests that wait for a command to start serving. */

@@ -81,6 +81,10 @@ export class ManagedProcess implements Gate {
     this.#running?.finder.lose(port)
   }
 
+  async check(): Promise<void> {
+    await this.#running?.finder.check()
+  }
+
   start(): Promise<void> {
     if (this.#state === 'starting' || this.#state === 'running') return Promise.resolve()
     return this.restart()

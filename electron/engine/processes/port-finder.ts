@@ -47,6 +47,13 @@ export class PortFinder {
     })
   }
 
+  async check(): Promise<void> {
+    const { port } = this
+    if (port !== null && !(await isAccepting(port))) this.lose(port)
+    // With no search under way, the given port at least costs nothing to try.
+    else if (port === null && !this.#search && (await isAccepting(this.given))) this.want()
+  }
+
   /** This port has refused a connection. */
   lose(port: number): void {
     if (port !== this.port) return

@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs'
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { Health } from '../../../shared/state.ts'
-import { isLoopbackHost } from '../../../shared/targets.ts'
+import { isLoopbackHost, type ServerTarget } from '../../../shared/targets.ts'
 import type { Ports } from '../../../shared/urls.ts'
+import { atMost } from '../../system/deadline.ts'
+import { gather } from '../store/slices.ts'
 import { isOwnPort } from './own-port.ts'
 import type { Pings } from './pings.ts'
 import type { Upstream } from './upstream.ts'
@@ -18,6 +19,8 @@ import {
 import { describeMatch } from '../routing/site-view.ts'
 
 const TICK_MS = 3000
+/** How long the checks go on after someone has looked. */
+const ATTEND_MS = 10_000
 const PING_TIMEOUT_MS = 2000
 /** Keeps the cost flat however many sites there are; with more, each is checked less often. */
 const CHECKS_PER_TICK = 100
@@ -25,35 +28,67 @@ const CHECKS_PER_TICK = 100
 const REMOTE_INTERVAL_MS = 60_000
 
 const UP: Health = { state: 'up' }
+const UNKNOWN: Health = { state: 'unknown' }
 
-/** Keeps each site's health current. It is also how an idle server is known to have been up. */
+/** A site's command, which has a port of its own to check. */
+type CommandCheck = (site: Site) => Promise<void> | undefined
+
+/**
+ * Keeps each site's health current while someone is looking, and asks the pings that pools go by.
+ * Otherwise it holds no timer, and health is what the last request found.
+ */
 export class HealthMonitor {
-  readonly #timer: NodeJS.Timeout = setInterval(() => this.#tick(), TICK_MS).unref()
   readonly #probedAt = new WeakMap<Upstream, number>()
-  #destinations: Destination[] = []
-  #next = 0
+  readonly #all = new Rota<Destination>()
+  readonly #pinged = new Rota<Destination>()
+  readonly #commands = new Rota<Site>()
   #folders = new Map<string, boolean>()
+  #timer: NodeJS.Timeout | undefined
+  #attendedUntil = 0
 
   constructor(
     private readonly upstreams: Upstreams,
     private readonly pings: Pings,
+    private readonly checkCommand: CommandCheck,
     private readonly onChange: () => void,
   ) {}
 
-  watch(sites: readonly Site[]): void {
-    this.#destinations = sites.filter((site) => site.enabled).flatMap(destinationsOf)
+  async watch(sites: readonly Site[]): Promise<void> {
+    const hasPing = (own: Destination): boolean => membersOf(own).some(({ ping }) => ping !== null)
+    const all = await gather(sites, (site) => (site.enabled ? destinationsOf(site) : []))
+    this.#all.items = all
+    this.#pinged.items = await gather(all, (own) => (hasPing(own) ? own : []))
+    this.#commands.items = await gather(sites, (own) =>
+      own.run || own.source === 'connect' ? own : [],
+    )
     this.#folders = new Map()
-    const isNew = (destination: Destination): boolean =>
-      membersOf(destination).some(({ ping }) => ping !== null) ||
-      serversOf(destination).some((server) => this.upstreams.for(server).health.state === 'unknown')
-    for (const destination of this.#destinations.filter(isNew).slice(0, CHECKS_PER_TICK))
+    let budget = CHECKS_PER_TICK
+    const isNew = (own: Destination): boolean =>
+      hasPing(own) || serversOf(own).some((server) => this.#stateOf(server).state === 'unknown')
+    for (const destination of await gather(all, (own) =>
+      budget > 0 && isNew(own) && budget-- ? own : [],
+    ))
       void this.#check(destination)
+    this.#schedule()
+  }
+
+  /** Someone is looking. If nobody was, it resolves once the sites are checked, or after `waitMs`. */
+  async attend(waitMs: number): Promise<void> {
+    const wasAttended = this.#isAttended
+    this.#attendedUntil = performance.now() + ATTEND_MS
+    this.#schedule()
+    if (!wasAttended) await atMost(waitMs, this.#round())
+  }
+
+  /** One round, of the servers whose end Portico would not otherwise hear of. */
+  glance(): void {
+    for (const destination of this.#all.next()) void this.#check(destination)
   }
 
   /** Checks these sites now, and waits up to `waitMs` for the results. */
   async refresh(sites: readonly Site[], waitMs: number): Promise<void> {
     const checks = sites.flatMap(destinationsOf).map((destination) => this.#check(destination))
-    await Promise.race([Promise.all(checks), sleep(waitMs, null, { ref: false })])
+    await atMost(waitMs, Promise.all([...checks, ...sites.map(this.checkCommand)]))
   }
 
   of(site: Site, ports: Ports): Health {
@@ -69,7 +104,9 @@ export class HealthMonitor {
   }
 
   close(): void {
-    clearInterval(this.#timer)
+    this.#attendedUntil = 0
+    this.#pinged.items = []
+    clearTimeout(this.#timer)
   }
 
   /** A pool is up while any of its members is. */
@@ -90,18 +127,36 @@ export class HealthMonitor {
     const { server, label: subject } = member
     if (typeof server === 'string') return UP
     if (isOwnPort(server, ports)) return { state: 'down', failure: { kind: 'loop', subject } }
-    const { health } = this.upstreams.for(server)
+    const health = this.#stateOf(server)
     const detail = this.pings.faultOf(member)
     return health.state === 'up' && detail
       ? { state: 'down', failure: { kind: 'ping-failed', subject, detail } }
       : health
   }
 
-  #tick(): void {
-    for (let i = 0; i < Math.min(CHECKS_PER_TICK, this.#destinations.length); i++) {
-      this.#next = (this.#next + 1) % this.#destinations.length
-      void this.#check(this.#destinations[this.#next] as Destination)
-    }
+  #stateOf(server: ServerTarget): Health {
+    return this.upstreams.known(server)?.health ?? UNKNOWN
+  }
+
+  get #isAttended(): boolean {
+    return performance.now() < this.#attendedUntil
+  }
+
+  #schedule(): void {
+    if (this.#timer || (!this.#isAttended && this.#pinged.items.length === 0)) return
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined
+      if (this.#isAttended) void this.#round()
+      else for (const destination of this.#pinged.next()) void this.#check(destination)
+      this.#schedule()
+    }, TICK_MS).unref()
+  }
+
+  #round(): Promise<unknown> {
+    return Promise.all([
+      ...this.#all.next().map((destination) => this.#check(destination)),
+      ...this.#commands.next().map(this.checkCommand),
+    ])
   }
 
   async #check(destination: Destination): Promise<void> {
@@ -125,5 +180,17 @@ export class HealthMonitor {
     if (upstream.isInUse || (isRemote && since < REMOTE_INTERVAL_MS)) return
     this.#probedAt.set(upstream, performance.now())
     await upstream.probe()
+  }
+}
+
+/** A list that is gone through a part at a time. */
+class Rota<T> {
+  items: T[] = []
+  #at = 0
+
+  next(): T[] {
+    const { items } = this
+    const length = Math.min(CHECKS_PER_TICK, items.length)
+    return Array.from({ length }, () => items[(this.#at = (this.#at + 1) % items.length)] as T)
   }
 }

@@ -7,6 +7,7 @@ import { Front, type FrontOptions } from '../listeners/front.ts'
 import type { Decision } from '../routing/decide.ts'
 import { RoutingTable } from '../routing/routing-table.ts'
 import { destinationsOf, serversOf, type Site } from '../routing/site.ts'
+import { atOnce, gathering, type Sliced } from '../store/slices.ts'
 import type { TrafficLog } from '../traffic/traffic-log.ts'
 import type { ProxyContext, ProxyHooks } from './context.ts'
 import type { Peer } from './exchange.ts'
@@ -70,9 +71,14 @@ export class ProxyServer implements ProxyContext {
   }
 
   setSites(sites: readonly Site[]): void {
-    this.table = new RoutingTable(sites)
+    atOnce(this.settingSites(sites))
+  }
+
+  *settingSites(sites: readonly Site[]): Sliced<void> {
+    this.table = yield* RoutingTable.building(sites)
     this.adapter?.follow(this.table)
-    this.upstreams.keepOnly(this.table.sites.flatMap(destinationsOf).flatMap(serversOf))
+    const destinations = yield* gathering(this.table.sites, destinationsOf)
+    yield* this.upstreams.keepingOnly(yield* gathering(destinations, serversOf))
   }
 
   /** Gives the requests under way `drainMs` to finish, then closes every connection. */

@@ -32,8 +32,10 @@ const TIMES: UpstreamTimes = {
 const RESTART_POLL_MS = 50
 const PROBE_LINGER_MS = 1000
 const SNIFF_TIMEOUT_MS = 2000
-/** A port that has not been heard from for this long may have changed hands. */
-const FORGET_MS = 600_000
+/** A server that was up when last seen, but not lately, has more likely been stopped than restarted. */
+const UNSURE_HOLD_MS = 2000
+const WATCH_MS = 3000
+const WATCH_FOR_MS = 300_000
 const GRPC = /^application\/grpc(\+|;|$)/i
 
 /** Under the idle timeouts of common servers (Gunicorn 2 s, Node 5 s), so that we close first. */
@@ -51,6 +53,8 @@ export class Upstream {
   /** A plain port on this computer may turn out to speak TLS or HTTP/2. */
   readonly mayDetect: boolean
   #epoch = 0
+  #watch: NodeJS.Timeout | undefined
+  #watchedUntil = 0
   #confirmedIn = -1
   #refusedHttp2In = -1
   #detecting: Promise<void> | undefined
@@ -79,10 +83,6 @@ export class Upstream {
 
   /** Rises whenever the server may have been restarted or replaced. */
   get epoch(): number {
-    if (!this.isInUse && performance.now() - this.#lastUp > FORGET_MS && this.#lastUp > 0) {
-      this.#lastUp = -Infinity
-      this.#epoch++
-    }
     return this.#epoch
   }
 
@@ -144,6 +144,17 @@ export class Upstream {
     throw new Error('it does not speak HTTP/2 without TLS')
   }
 
+  /** For as long as something rests on its staying the same program. After that, a new epoch begins. */
+  watchForRestart(): void {
+    this.#watchedUntil = performance.now() + WATCH_FOR_MS
+    this.#watch ??= setInterval(() => {
+      const isOver = performance.now() > this.#watchedUntil || this.#health.state === 'down'
+      if (!isOver) return void (this.isInUse || this.probe())
+      this.#stopWatching()
+      this.#epoch++
+    }, WATCH_MS).unref()
+  }
+
   confirm(): void {
     this.#confirmedIn = this.epoch
   }
@@ -177,6 +188,12 @@ export class Upstream {
     void this.#pool?.close()
     this.#pool = undefined
     this.#link.close()
+    this.#stopWatching()
+  }
+
+  #stopWatching(): void {
+    clearInterval(this.#watch)
+    this.#watch = undefined
   }
 
   async #detect(): Promise<void> {
@@ -210,7 +227,9 @@ export class Upstream {
   async #openOrWait(dial: () => Promise<Socket>): Promise<Socket> {
     const start = performance.now()
     const wasUp = this.isInUse || start - this.#lastUp <= this.times.recentMs
-    const mayWait = (): boolean => wasUp && performance.now() - start < this.times.holdMs
+    const unsureMs = this.#health.state === 'up' ? UNSURE_HOLD_MS : 0
+    const holdMs = Math.min(this.times.holdMs, wasUp ? Infinity : unsureMs)
+    const mayWait = (): boolean => performance.now() - start < holdMs
     for (;;) {
       try {
         return await this.#open(dial)

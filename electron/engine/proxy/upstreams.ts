@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache'
-import { formatTarget, type ServerTarget } from '../../../shared/targets.ts'
+import { schemeOf, type ServerTarget } from '../../../shared/targets.ts'
+import { atOnce, gathering, type Sliced } from '../store/slices.ts'
 import { Upstream, type UpstreamTimes } from './upstream.ts'
 
 /** Clients choose these addresses, through `$host` or a group, so their number has a ceiling. */
@@ -41,16 +42,21 @@ export class Upstreams {
 
   /** Closes every connection once its request is answered. */
   close(): void {
-    this.keepOnly([])
+    atOnce(this.keepingOnly([]))
     this.#ofCommands.clear()
   }
 
-  keepOnly(targets: ServerTarget[]): void {
+  /** Undefined if nothing has been asked of it yet. */
+  known(target: ServerTarget): Upstream | undefined {
+    return this.#byTarget.get(target) ?? this.#byAddress.get(keyOf(target))
+  }
+
+  *keepingOnly(targets: ServerTarget[]): Sliced<void> {
+    const unused = new Map(this.#byAddress)
+    yield* gathering(targets, (target) => (unused.delete(keyOf(target)), []))
     this.#byTarget = new WeakMap()
     if (targets.length === 0) this.#computed.clear()
-    const kept = new Set(targets.map((target) => this.for(target)))
-    for (const [address, upstream] of this.#byAddress) {
-      if (kept.has(upstream)) continue
+    for (const [address, upstream] of unused) {
       this.#byAddress.delete(address)
       upstream.retire()
     }
@@ -62,10 +68,14 @@ export class Upstreams {
     times: Partial<UpstreamTimes> | undefined = this.times,
   ): Upstream {
     const server = target.kind === 'tcp' ? { ...target, basePath: '' } : target
-    const key =
-      formatTarget(server) + (server.kind === 'tcp' && server.insecure ? ' unverified' : '')
+    const key = keyOf(target)
     let upstream = known.get(key)
     if (!upstream) known.set(key, (upstream = new Upstream(server, this.onHealthChange, times)))
     return upstream
   }
+}
+
+function keyOf(target: ServerTarget): string {
+  if (target.kind === 'unix') return target.path
+  return `${schemeOf(target)} ${target.host} ${target.port}${target.insecure ? ' unverified' : ''}`
 }

@@ -1,5 +1,6 @@
 import { addressOf } from '../../../shared/endpoints.ts'
 import { ruleOf } from '../../../shared/site-names.ts'
+import { gathering, type Sliced } from '../store/slices.ts'
 import { Pattern } from './pattern.ts'
 import { namesOf, type Site } from './site.ts'
 
@@ -12,7 +13,7 @@ export interface NameMatch {
 
 /** Immutable. A change builds a new table, so requests under way are never disturbed. */
 export class RoutingTable {
-  readonly sites: readonly Site[]
+  sites: readonly Site[]
   /** Sites that lost a name to an earlier one from another source. */
   readonly clashes: { name: string; loser: Site; winner: Site }[] = []
   readonly #owners = new Map<string, Site>()
@@ -29,6 +30,13 @@ export class RoutingTable {
     private readonly isOfListener = false,
   ) {
     this.sites = sites.filter((site) => this.#add(site))
+  }
+
+  /** The same, for a caller that has requests to let through meanwhile. */
+  static *building(sites: readonly Site[]): Sliced<RoutingTable> {
+    const table = new RoutingTable([])
+    table.sites = yield* gathering(sites, (site) => (table.#add(site) ? site : []))
+    return table
   }
 
   /** Also takes the paths that a named site has no route for. */

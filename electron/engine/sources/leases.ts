@@ -145,6 +145,10 @@ class TerminalCommand implements Gate {
     this.#finder.lose(port)
   }
 
+  check(): Promise<void> {
+    return this.#finder.check()
+  }
+
   stopFollowing(): void {
     this.#finder.close()
     this.#room.release({

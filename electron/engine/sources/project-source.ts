@@ -6,12 +6,12 @@ import type { Site } from '../routing/site.ts'
 import { shortList } from '../store/file-fault.ts'
 import type { Sliced } from '../store/slices.ts'
 import { closeNewlyGuarded } from './close-site.ts'
-import { PolledSource } from './polled-source.ts'
+import { PathSource } from './path-source.ts'
 import { reviewing } from './project-access.ts'
 import { projectOrigin, readingProject } from './project-file.ts'
 
 /** A project that is up. While its file is broken, as in the middle of a merge, its sites stay. */
-export class ProjectSource extends PolledSource {
+export class ProjectSource extends PathSource {
   #good = { text: '', sites: [] as Site[] }
   /** As the file has them, approved or not. */
   #written: Site[] = []

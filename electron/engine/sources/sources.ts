@@ -9,7 +9,7 @@ import type { Site } from '../routing/site.ts'
 import type { EditedFile } from '../store/edited-file.ts'
 import { identityOf } from '../store/real-path.ts'
 import { DockerSource } from './docker/docker-source.ts'
-import { PolledSource } from './polled-source.ts'
+import { PathSource } from './path-source.ts'
 import { ProjectSource } from './project-source.ts'
 import type { Source } from './source.ts'
 import { WatchedPath } from './watched-path.ts'
@@ -91,7 +91,7 @@ export class Sources {
     const before = this.#open
     this.#open = new Map([...wanted].map(([key, open]) => [key, before.get(key) ?? open()]))
     for (const [key, source] of this.#open)
-      if (source instanceof PolledSource && !before.has(key)) await source.read()
+      if (source instanceof PathSource && !before.has(key)) await source.read()
     for (const project of this.#projects) {
       const approved = access[project.path]
       if (approved) await project.approve(approved)

@@ -7,10 +7,10 @@ import type { Sliced } from '../store/slices.ts'
 import { closeNewlyGuarded } from './close-site.ts'
 import { readingForeign } from './formats/foreign.ts'
 import { siteNameOf } from './formats/reproxy-rules.ts'
-import { PolledSource } from './polled-source.ts'
+import { PathSource } from './path-source.ts'
 
 /** Another tool's file or folder, read where it is. While it is broken, its last sites stay. */
-export class WatchedPath extends PolledSource {
+export class WatchedPath extends PathSource {
   #good = { format: 'reproxy' as SourceId, text: '', sites: [] as Site[] }
 
   /** A path that is `isOptional` says nothing while it does not exist. */

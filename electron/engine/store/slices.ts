@@ -26,3 +26,23 @@ export async function inSlices<T>(work: Sliced<T>): Promise<T> {
     deadline = performance.now() + SLICE_MS
   }
 }
+
+/** `flatMap` for a list that may be as long as the sites. */
+export function gather<T, U>(items: Iterable<T>, of: (item: T) => U | readonly U[]): Promise<U[]> {
+  return inSlices(gathering(items, of))
+}
+
+export function* gathering<T, U>(
+  items: Iterable<T>,
+  of: (item: T) => U | readonly U[],
+): Sliced<U[]> {
+  const all: U[] = []
+  let count = 0
+  for (const item of items) {
+    const found = of(item)
+    if (Array.isArray(found)) for (const own of found) all.push(own)
+    else all.push(found as U)
+    if (++count % 64 === 0) yield
+  }
+  return all
+}

@@ -21,7 +21,7 @@ import {
 import { readStaticRules } from '../../engine/sources/formats/reproxy-static.ts'
 import { compact, Translation } from '../../engine/sources/translation.ts'
 import { describeFault } from '../../engine/store/file-fault.ts'
-import { pollPath } from '../../engine/store/poll-path.ts'
+import { pollPath } from '../../engine/store/follow-path.ts'
 import { atOnce, inSlices, type Sliced } from '../../engine/store/slices.ts'
 import { readText } from '../../engine/store/text-encoding.ts'
 import type { YamlSource } from '../../engine/store/yaml-source.ts'

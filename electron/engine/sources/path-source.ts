@@ -1,12 +1,12 @@
 import { SerialQueue } from '../../../shared/serial-queue.ts'
 import type { SourceView } from '../../../shared/state.ts'
 import type { Site } from '../routing/site.ts'
-import { pollPath } from '../store/poll-path.ts'
+import { followPath } from '../store/follow-path.ts'
 import { inSlices, type Sliced } from '../store/slices.ts'
 import type { Source } from './source.ts'
 
 /** A source that is read from a path, again after each change, and without holding up traffic. */
-export abstract class PolledSource implements Source {
+export abstract class PathSource implements Source {
   sites: Site[] = []
   view: SourceView | null = null
   readonly close: () => void
@@ -16,7 +16,7 @@ export abstract class PolledSource implements Source {
     readonly path: string,
     onChange: () => void,
   ) {
-    this.close = pollPath(path, () => void this.read().then(onChange))
+    this.close = followPath(path, () => void this.read().then(onChange))
   }
 
   read(): Promise<void> {
