@@ -7,3 +7,5 @@ const DIST = fileURLToPath(new URL('.', import.meta.url))
 export function assetPath(...parts: string[]): string {
   return join(DIST, ...parts)
 }
+
+export const HELPER_SCRIPT: string = assetPath('helper.cjs')

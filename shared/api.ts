@@ -1,6 +1,12 @@
 import * as z from 'zod'
 import { accepts, takes } from './calls.ts'
-import { clientCommand, leaseInput, type LeaseView, type ProjectView } from './processes.ts'
+import {
+  clientCommand,
+  leaseInput,
+  type LeaseView,
+  type ProjectView,
+  type RunnableView,
+} from './processes.ts'
 import { settingsSchema } from './settings-schema.ts'
 import type { SetupNeeds } from './setup.ts'
 import type {
@@ -135,6 +141,11 @@ export const engineApi = {
   'leases.drop': takes({ name: z.string().optional() }).returns<SiteView[]>(),
 
   'projects.inspect': takes({ path: z.string() }).returns<ProjectView | null>(),
+  /** Throws the file's faults, if it has any. */
+  'projects.read': takes({ file: z.string() }).returns<{
+    sites: RunnableView[]
+    warnings: string[]
+  }>(),
   'projects.up': takes({ file: z.string(), approvals: z.array(z.string()) }).returns<SiteView[]>(),
   /** Approves a project's access for `portico run`, without bringing it up. */
   'projects.approve': takes({ file: z.string(), approvals: z.array(z.string()) }).returns(),

@@ -59,3 +59,11 @@ export interface ProjectView {
   isInTerminal?: boolean
   warnings: string[]
 }
+
+/** A site of a project file, as `portico run` needs it. */
+export interface RunnableView {
+  name: string
+  /** As written in the file. */
+  options: Record<string, unknown>
+  run: { command: string; cwd: string } | null
+}

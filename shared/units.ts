@@ -46,3 +46,8 @@ export function formatSize(bytes: number): string {
   const amount = bytes / 1024 ** power
   return `${Number(amount.toFixed(amount < 10 ? 1 : 0))} ${['B', 'KB', 'MB', 'GB'][power]}`
 }
+
+/** A timer that is given more than 32 bits' worth fires at once. */
+export function forTimer(ms: number): number {
+  return Math.min(Math.ceil(ms), 2 ** 31 - 1)
+}

@@ -15,3 +15,6 @@ export function origin(scheme: 'http' | 'https', name: string, port: number): st
   const isDefault = port === (scheme === 'https' ? 443 : 80)
   return `${scheme}://${urlHost(name)}${isDefault ? '' : `:${port}`}`
 }
+
+/** A request with this header asks Portico whether the same URL would get through now. */
+export const PROBE_HEADER = 'portico-probe'

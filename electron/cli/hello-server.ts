@@ -1,13 +1,12 @@
 import { createServer } from 'node:http'
 import type { Socket } from 'node:net'
-import { bind } from '../engine/listeners/bind.ts'
-import { html } from '../engine/pages/html.ts'
-import { toPairs } from '../engine/proxy/headers.ts'
+import { html } from '../../shared/html.ts'
+import { bind } from '../system/bind.ts'
 
 /** A server that answers every request with what it received. Resolves with its port. */
 export async function startHelloServer(port: number, address: string | null): Promise<number> {
   const server = createServer(({ method, url, rawHeaders }, response) => {
-    const lines = toPairs(rawHeaders).map(([name, value]) => `${name}: ${value}`)
+    const lines = rawHeaders.flatMap((name, at) => (at % 2 ? [] : `${name}: ${rawHeaders[at + 1]}`))
     const page = html`<!doctype html>
       <meta name="color-scheme" content="light dark" />
       <title>Hello World</title>

@@ -1,6 +1,6 @@
 import { describeSharing, type Obstacle } from '../../shared/obstacles.ts'
 import type { SiteView, SourceId } from '../../shared/state.ts'
-import type { ControlClient } from '../engine/control/client.ts'
+import type { ControlClient } from '../client/control-client.ts'
 import { isNews, printWarning, say } from './output.ts'
 
 const MAX_SHOWN = 12

@@ -1,17 +1,13 @@
 import { existsSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { invalid, PorticoError } from '../../shared/errors.ts'
-import { textOf } from '../../shared/text.ts'
 import { parseName } from '../../shared/names.ts'
-import type { LeaseInput } from '../../shared/processes.ts'
+import type { LeaseInput, RunnableView } from '../../shared/processes.ts'
 import { isPlainName } from '../../shared/site-names.ts'
-import {
-  foldersUpFrom,
-  projectLabel,
-  readManifest,
-  worktreeLabel,
-} from '../engine/processes/project-name.ts'
-import type { Site } from '../engine/routing/site.ts'
+import { textOf } from '../../shared/text.ts'
+import { findProjectFile } from '../client/find-project.ts'
+import { foldersUpFrom, projectLabel, readManifest, worktreeLabel } from '../client/project-name.ts'
+import { withEngine } from './engine-process.ts'
 import type { CommandLine } from './foreground-command.ts'
 import { printWarning } from './output.ts'
 
@@ -30,7 +26,8 @@ export async function planRun(
   flags: { name?: string; port?: number; adapt?: boolean },
 ): Promise<{ lease: LeaseInput; command: CommandLine }> {
   const given = flags.name === undefined ? undefined : parseName(flags.name)
-  const site = await projectSite(cwd, given)
+  const file = findProjectFile(cwd)
+  const site = file === null ? undefined : await projectSite(file, cwd, given)
   const packageFolder = foldersUpFrom(cwd).find((folder) =>
     existsSync(join(folder, 'package.json')),
   )
@@ -50,7 +47,7 @@ export async function planRun(
     aliases,
     listen,
     ...options
-  } = site?.raw ?? {}
+  } = site?.options ?? {}
   // Each worktree would otherwise claim the same aliases and ports.
   if (branch === null) Object.assign(options, { aliases, listen })
   if (flags.port) options.to = flags.port
@@ -58,7 +55,7 @@ export async function planRun(
   const lease = {
     name: parseName(branch === null ? base : `${branch}.${base}`),
     options,
-    folder: site?.origin ? dirname(site.origin) : cwd,
+    folder: site && file ? dirname(file) : cwd,
   }
 
   if (argv.length > 0) return { lease, command: { argv, isShell: false, cwd } }
@@ -68,11 +65,14 @@ export async function planRun(
 }
 
 /** Of a project's sites, the one with that name; or the one that runs nearest to this folder. */
-async function projectSite(cwd: string, name: string | undefined): Promise<Site | undefined> {
-  const { findProjectFile, readProject } = await import('../engine/sources/project-file.ts')
-  const file = findProjectFile(cwd)
-  if (file === null) return undefined
-  const { sites: all, warnings } = readProject(file)
+async function projectSite(
+  file: string,
+  cwd: string,
+  name: string | undefined,
+): Promise<RunnableView | undefined> {
+  const { sites: all, warnings } = await withEngine((engine) =>
+    engine.call('projects.read', { file }),
+  )
   for (const warning of warnings) printWarning(warning)
   const sites = all.filter((site) => isPlainName(site.name))
   if (name !== undefined) return sites.find((site) => site.name === name)

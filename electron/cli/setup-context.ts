@@ -1,5 +1,5 @@
 import { PorticoError } from '../../shared/errors.ts'
-import type { ControlClient } from '../engine/control/client.ts'
+import type { ControlClient } from '../client/control-client.ts'
 import { elevateWithSudo } from '../setup/elevate.ts'
 import type { SetupContext } from '../setup/operations.ts'
 import { thisMachine } from '../system/machine.ts'

@@ -2,8 +2,8 @@ import { statSync } from 'node:fs'
 import { dirname } from 'node:path'
 import type { Command } from 'commander'
 import { PorticoError } from '../../shared/errors.ts'
-import { ControlClient } from '../engine/control/client.ts'
-import { statePaths } from '../engine/paths.ts'
+import { ControlClient } from '../client/control-client.ts'
+import { statePaths } from '../client/paths.ts'
 
 const NO_SUDO = 'Run Portico without sudo. It asks for your password when it needs it.'
 

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { printable } from '../../shared/text.ts'
 import type { TrafficRecord } from '../../shared/traffic.ts'
-import type { ControlClient } from '../engine/control/client.ts'
+import type { ControlClient } from '../client/control-client.ts'
 import { paint, say } from './output.ts'
 
 /** Reads each exchange once: when it ends, or for a stream, when it opens. */

@@ -1,6 +1,6 @@
 import { app, Menu, shell, type MenuItemConstructorOptions as Item } from 'electron'
 import type { WindowCommand } from '../../shared/desktop-api.ts'
-import { statePaths } from '../engine/paths.ts'
+import { statePaths } from '../client/paths.ts'
 import { showAbout } from './about.ts'
 import { commandItems } from './command-item.ts'
 import type { Windows } from './windows.ts'

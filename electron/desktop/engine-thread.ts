@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { Worker } from 'node:worker_threads'
 import { fromReply, messageOf, PorticoError, type Reply } from '../../shared/errors.ts'
 import { assetPath } from '../assets.ts'
-import type { StatePaths } from '../engine/paths.ts'
+import type { StatePaths } from '../client/paths.ts'
 import type { Order } from './engine-worker.ts'
 
 /** Twice what the engine gives the requests under way and then its commands. */

@@ -1,7 +1,6 @@
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads'
 import { toReply } from '../../shared/errors.ts'
-import { ignoreAlreadyRunning } from '../engine/control/claim.ts'
-import { Engine } from '../engine/engine.ts'
+import { startUnlessRunning, type Engine } from '../engine/start.ts'
 
 export type Order = 'stop' | 'reload' | { report: string }
 
@@ -22,7 +21,7 @@ process.exit(0)
 
 /** False if the state folder has an engine already. */
 async function start(): Promise<boolean> {
-  engine = await Engine.start({ paths: workerData, host: 'desktop' }).catch(ignoreAlreadyRunning)
+  engine = await startUnlessRunning({ paths: workerData, host: 'desktop' })
   return engine !== undefined
 }
 

@@ -1,7 +1,6 @@
-import { readFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { app, screen, type BrowserWindow, type Rectangle } from 'electron'
-import writeFileAtomic from 'write-file-atomic'
 import * as z from 'zod'
 
 const placeSchema = z.object({
@@ -31,7 +30,7 @@ export function recallPlace(name: string): Place | null {
 export function rememberPlace(name: string, window: BrowserWindow): void {
   const place: Place = { bounds: window.getNormalBounds(), isMaximized: window.isMaximized() }
   try {
-    writeFileAtomic.sync(fileOf(name), JSON.stringify(place), { fsync: false })
+    writeFileSync(fileOf(name), JSON.stringify(place))
   } catch (error) {
     console.error("The window's position was not saved.", error)
   }

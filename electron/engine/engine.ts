@@ -1,45 +1,42 @@
-import { engineApi } from '../../shared/api.ts'
-import { dispatch } from '../../shared/calls.ts'
+import type { EngineEvent } from '../../shared/api.ts'
 import { messageOf } from '../../shared/errors.ts'
 import { SerialQueue } from '../../shared/serial-queue.ts'
 import type { Settings } from '../../shared/settings-schema.ts'
+import type { RawSite } from '../../shared/site-schema.ts'
 import type { EngineStatus, Health, Problem, SiteView } from '../../shared/state.ts'
+import type { StatePaths } from '../client/paths.ts'
 import { atMost } from '../system/deadline.ts'
-import { tuneHeap } from '../system/heap.ts'
 import { forgetPortOwners } from '../system/sockets.ts'
-import { apiHandlers } from './api/handlers.ts'
-import { vetSite } from './api/site-calls.ts'
-import { Certificates } from './certs/certificates.ts'
-import { ControlServer } from './control/server.ts'
 import { HelperLink } from './host/helper-link.ts'
 import { NameChecker } from './host/name-checker.ts'
 import { NamePublisher } from './host/name-publisher.ts'
 import { NetworkServices } from './host/network-services.ts'
 import { TrustChecker } from './host/trust-checker.ts'
 import { MainListeners, type PortSettings } from './listeners/main-listeners.ts'
+import { ProxyServer } from './listeners/proxy-server.ts'
 import { SiteListeners } from './listeners/site-listeners.ts'
 import { networkAddresses, obstaclesOf } from './obstacles.ts'
-import type { StatePaths } from './paths.ts'
 import type { Gate } from './processes/gate.ts'
 import { healthWithProcess } from './processes/process-health.ts'
 import { Processes } from './processes/processes.ts'
 import { runStateFormat, type RunState } from './processes/run-state.ts'
-import { HealthMonitor } from './proxy/health.ts'
-import { ProxyServer } from './proxy/proxy-server.ts'
 import { closureOf, viewSite } from './routing/site-view.ts'
 import { certifiedNamesOf, type Site } from './routing/site.ts'
 import type { SiteOrigin } from './sources/build-site.ts'
 import { configFormat, detachedFormat } from './sources/config-format.ts'
 import { DEMO_SITE } from './sources/demo-site.ts'
-import { Leases, type Holder } from './sources/leases.ts'
+import { Leases } from './sources/leases.ts'
 import { SavedSites } from './sources/saved-sites.ts'
 import { Sources } from './sources/sources.ts'
+import { vetSite } from './sources/vet-site.ts'
 import { EditedFile } from './store/edited-file.ts'
 import { saveSettings, settingsFormat } from './store/settings-file.ts'
 import { gather, inSlices } from './store/slices.ts'
+import { Certificates } from './tls/certificates.ts'
 import { OptionalAccessLog } from './traffic/optional-access-log.ts'
 import { TrafficLog } from './traffic/traffic-log.ts'
 import { Upkeep } from './upkeep.ts'
+import { HealthMonitor } from './upstream/health.ts'
 
 const DRAIN_MS = 10_000
 
@@ -59,7 +56,15 @@ export interface EngineOptions {
   ports?: Partial<PortSettings>
 }
 
-/** Joins the sources, the certificates and the proxy, and answers the control socket. */
+/** What the engine needs of whatever its clients reach it by. */
+export interface Clients {
+  /** Throws if the state folder has an engine already. */
+  claim(paths: StatePaths): Promise<void>
+  notify(event: EngineEvent): void
+  close(): void
+}
+
+/** Joins the sources, the certificates and the proxy. */
 export class Engine {
   readonly configOrigin: SiteOrigin
   readonly config: EditedFile<Site[]>
@@ -88,7 +93,6 @@ export class Engine {
   /** Resolves once it has stopped, whoever asked. */
   readonly stopped: Promise<void>
 
-  readonly #control = new ControlServer((...call) => this.#call(...call))
   readonly #changes = new SerialQueue()
   readonly #accessLog: OptionalAccessLog
   readonly #upkeep = new Upkeep(
@@ -101,7 +105,10 @@ export class Engine {
   #stopping: Promise<void> | undefined
   #markStopped = (): void => {}
 
-  private constructor(readonly options: EngineOptions) {
+  constructor(
+    readonly options: EngineOptions,
+    private readonly clients: Clients,
+  ) {
     const { paths, listen = null } = options
     const changed = (): void => this.changed()
     const apply = (): Promise<void> => this.apply()
@@ -111,13 +118,15 @@ export class Engine {
     this.stopped = new Promise((resolve) => (this.#markStopped = resolve))
 
     this.configOrigin = { source: 'config', origin: paths.config, folder: paths.home }
+    const vet = (name: string, raw: RawSite, others: Site[]): void =>
+      vetSite(this.configOrigin, this.proxy.ports, name, raw, others)
     this.config = new EditedFile(paths.config, configFormat(this.configOrigin), apply)
     this.settings = new EditedFile(paths.settings, settingsFormat, apply)
-    this.savedSites = new SavedSites(this.config, (...site) => vetSite(this, ...site))
+    this.savedSites = new SavedSites(this.config, vet)
     this.sources = new Sources(paths.home, onceReady(apply))
     this.certificates = new Certificates(paths, () => this.listeners.ports, changed)
     this.detached = new EditedFile(paths.detached, detachedFormat(paths.home), apply)
-    this.detachedSites = new SavedSites(this.detached, (...site) => vetSite(this, ...site))
+    this.detachedSites = new SavedSites(this.detached, vet)
     this.runState = new EditedFile(paths.projects, runStateFormat, apply)
     const onError = (error: unknown): void => this.report(error)
     this.processes = new Processes({
@@ -126,7 +135,7 @@ export class Engine {
       urlOf: (site) => this.view(site).url,
       roots: () => this.certificates.roots.bundle,
       onChange: changed,
-      onOutput: () => this.#control.notify('output'),
+      onOutput: () => this.clients.notify('output'),
       onError,
     })
     this.leases = new Leases(this.processes.records, apply, changed, onError)
@@ -137,7 +146,7 @@ export class Engine {
       listen,
       adapts: true,
       traffic: new TrafficLog({
-        onChange: () => this.#control.notify('traffic'),
+        onChange: () => this.clients.notify('traffic'),
         onOver: (entry) => this.#accessLog.write(entry),
       }),
       hooks: {
@@ -170,17 +179,9 @@ export class Engine {
     this.network = new NetworkServices(this.proxy, this.helper)
   }
 
-  /** Throws AlreadyRunning if the state folder has an engine. */
-  static async start(options: EngineOptions): Promise<Engine> {
-    tuneHeap()
-    const engine = new Engine(options)
-    try {
-      await (engine.#ready = engine.#open())
-      return engine
-    } catch (error) {
-      await engine.stop()
-      throw error
-    }
+  /** Starts it, the first time. Resolves once it serves. */
+  open(): Promise<void> {
+    return (this.#ready ??= this.#open())
   }
 
   stop(): Promise<void> {
@@ -188,7 +189,7 @@ export class Engine {
   }
 
   changed(): void {
-    this.#control.notify('state')
+    this.clients.notify('state')
   }
 
   /** Shows a failure that no caller is waiting for. A later one with that title replaces it. */
@@ -336,7 +337,7 @@ export class Engine {
 
   async #open(): Promise<void> {
     const { paths, ports = {} } = this.options
-    await this.#control.claim(paths)
+    await this.clients.claim(paths)
     await Promise.all([
       this.certificates.roots.open(),
       this.helper.connect(),
@@ -374,12 +375,7 @@ export class Engine {
   /** Whatever went wrong in closing, those who wait for the stop are let go. */
   #leave(): void {
     this.helper.close()
-    this.#control.close()
+    this.clients.close()
     this.#markStopped()
-  }
-
-  async #call(method: string, input: unknown, holder: Holder): Promise<unknown> {
-    await this.#ready
-    return dispatch(engineApi, apiHandlers(this, holder), method, input)
   }
 }

@@ -1,12 +1,31 @@
+/** Why a site's URL won't work. */
+
 import { isUnder } from '../../shared/names.ts'
 import { ofName, ofTarget, type Obstacle } from '../../shared/obstacles.ts'
 import { exampleHost } from '../../shared/site-names.ts'
 import { MAIN_ROOT, SOURCE_LABELS, type Problem } from '../../shared/state.ts'
 import { isLoopbackHost } from '../../shared/targets.ts'
-import type { Engine } from './engine.ts'
-import { WILDCARD_FAULT } from './host/name-publisher.ts'
+import { WILDCARD_FAULT } from '../client/name-faults.ts'
+import type { NameChecker } from './host/name-checker.ts'
+import type { NamePublisher } from './host/name-publisher.ts'
+import type { NetworkServices } from './host/network-services.ts'
+import type { TrustChecker } from './host/trust-checker.ts'
+import type { MainListeners } from './listeners/main-listeners.ts'
+import type { ProxyServer } from './listeners/proxy-server.ts'
 import type { SiteFacts } from './routing/site-view.ts'
 import { namesOf, wildcardDomainsOf, type Site } from './routing/site.ts'
+import type { Certificates } from './tls/certificates.ts'
+
+/** The parts of the engine that a request meets. */
+interface Witnesses {
+  names: NamePublisher
+  nameChecker: NameChecker
+  network: NetworkServices
+  listeners: MainListeners
+  certificates: Certificates
+  trust: TrustChecker
+  proxy: ProxyServer
+}
 
 const EVERY_ADDRESS = /^(\*|::|0\.0\.0\.0)$/
 
@@ -14,7 +33,7 @@ const EVERY_ADDRESS = /^(\*|::|0\.0\.0\.0)$/
  * Every reason why a site's URL won't work, in the order in which a request meets them. The commands
  * and the window show these and judge nothing themselves. `Engine.verify` brings the facts up to date.
  */
-export function obstaclesOf(engine: Engine, site: Site, facts: SiteFacts): Obstacle[] {
+export function obstaclesOf(engine: Witnesses, site: Site, facts: SiteFacts): Obstacle[] {
   if (!site.enabled) {
     const message = `${site.name} is switched off. Switch it on in the window, or set "enabled: true".`
     return [{ kind: 'off', title: 'Switched off', message }]
@@ -32,7 +51,10 @@ export function obstaclesOf(engine: Engine, site: Site, facts: SiteFacts): Obsta
 }
 
 /** The addresses at which other devices reach the shared sites. */
-export function networkAddresses({ proxy: { listen }, network }: Engine): string[] {
+export function networkAddresses({
+  proxy: { listen },
+  network,
+}: Pick<Witnesses, 'proxy' | 'network'>): string[] {
   if (listen === null || EVERY_ADDRESS.test(listen)) return network.sharedAt
   return isLoopbackHost(listen) ? [] : [listen]
 }
@@ -42,13 +64,13 @@ function wordsOf({ title, message, fix }: Problem): Pick<Obstacle, 'message' | '
   return { message: `${title}. ${message}`, fix }
 }
 
-function ofSubdomains({ names }: Engine, site: Site): Obstacle | null {
+function ofSubdomains({ names }: Witnesses, site: Site): Obstacle | null {
   const problem = names.problems.find(({ title }) => title === WILDCARD_FAULT)
   if (!problem || wildcardDomainsOf(site).every((name) => isUnder(name, 'localhost'))) return null
   return { kind: 'subdomains', title: problem.title, ...wordsOf(problem) }
 }
 
-function ofPorts({ listeners, proxy, nameChecker }: Engine, host?: string): Obstacle | null {
+function ofPorts({ listeners, proxy, nameChecker }: Witnesses, host?: string): Obstacle | null {
   const title = 'Not served'
   if (Object.values(listeners.ports).every((port) => port === null)) {
     const [problem] = listeners.problems
@@ -64,7 +86,11 @@ function ofPorts({ listeners, proxy, nameChecker }: Engine, host?: string): Obst
   return { kind: 'port', title, message }
 }
 
-function ofCertificate({ certificates, trust }: Engine, site: Site, host: string): Obstacle | null {
+function ofCertificate(
+  { certificates, trust }: Witnesses,
+  site: Site,
+  host: string,
+): Obstacle | null {
   const { own, roots } = certificates
   const now = Date.now()
   const refused = { kind: 'certificate', title: 'No valid certificate' } as const
@@ -92,7 +118,7 @@ function ofCertificate({ certificates, trust }: Engine, site: Site, host: string
   }
 }
 
-function ofRouting({ proxy }: Engine, site: Site): Obstacle | null {
+function ofRouting({ proxy }: Witnesses, site: Site): Obstacle | null {
   if (proxy.paused) {
     const message =
       'Portico is paused, so every site answers 503. Choose Resume in the window or the tray.'

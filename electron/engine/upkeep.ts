@@ -1,5 +1,9 @@
+/**
+ * Catches up with changes outside Portico: the hosts file, the roots, a port that has become free.
+ */
+
 import { SerialQueue } from '../../shared/serial-queue.ts'
-import { watchFile } from './store/watch-file.ts'
+import { watchFile } from '../system/watch-file.ts'
 
 /** Also keeps two programs that each rewrite the hosts file from doing so in a tight loop. */
 const MIN_GAP_MS = 5000

@@ -1,11 +1,9 @@
 import { invalid, messageOf } from '../../shared/errors.ts'
 import { quote } from '../../shared/text.ts'
-import { parseDuration } from '../../shared/units.ts'
+import { forTimer, parseDuration } from '../../shared/units.ts'
 
 /** 24 days. A timer of more than 2³¹ ms fires at once, and Node adds to some of these. */
-export const LONGEST_MS: number = 24 * 86_400_000
-
-interface Flag {
+export interface Flag {
   about: string
   /** A list repeats; its variable is split at commas, or at `separator`. */
   kind?: 'switch' | 'list'
@@ -188,7 +186,7 @@ export class Flags {
 
   /** In whole milliseconds, and no longer than a timer can wait. */
   duration(name: FlagName): number {
-    return Math.min(Math.ceil(this.read(name, parseDuration)), LONGEST_MS)
+    return forTimer(this.read(name, parseDuration))
   }
 
   oneOf<Choice extends string>(name: FlagName, ...choices: Choice[]): Choice {

@@ -1,5 +1,5 @@
 import { assetPath } from '../assets.ts'
-import { statePaths } from '../engine/paths.ts'
+import { statePaths } from '../client/paths.ts'
 import type { LoginCommand } from '../system/autolaunch.ts'
 import { appImagePath } from './appimage.ts'
 

@@ -6,14 +6,14 @@ import { isAddress, isUnder } from '../../shared/names.ts'
 import type { Check, SetupNeeds } from '../../shared/setup.ts'
 import { ruleOf } from '../../shared/site-names.ts'
 import type { EngineState, Fix, SiteView } from '../../shared/state.ts'
+import { PROBE_HEADER } from '../../shared/urls.ts'
 import {
   HOSTS_FAULT,
   IN_THE_WAY,
   leadsHere,
   systemAddresses,
   WILDCARD_FAULT,
-} from '../engine/host/name-publisher.ts'
-import { PROBE_HEADER } from '../engine/pages/error-page.ts'
+} from '../client/name-faults.ts'
 import { describePortOwner } from '../system/listening-ports.ts'
 import type { Machine } from '../system/machine.ts'
 import { systemResolver } from '../system/resolvers/resolvers.ts'

@@ -1,8 +1,9 @@
 import { accessSync, constants, lstatSync, readdirSync, readFileSync, realpathSync } from 'node:fs'
 import { mkdir, rmdir } from 'node:fs/promises'
 import { dirname } from 'node:path'
-import { codeOf } from '../../shared/errors.ts'
+import { codeOf, PorticoError } from '../../shared/errors.ts'
 import { writeAtomically } from './atomic-write.ts'
+import { describeDiskError } from './disk-errors.ts'
 
 const ABSENT = new Set(['ENOENT', 'ENOTDIR'])
 
@@ -50,5 +51,16 @@ export function firstNotRootOnly(path: string): string | undefined {
     const { uid, gid, mode } = lstatSync(current)
     if (uid !== 0 || (mode & (gid === 0 ? 0o002 : 0o022)) !== 0) return current
     if (current === dirname(current)) return undefined
+  }
+}
+
+/** For a key or a token: only its owner may read it. */
+export async function writePrivate(path: string, content: string): Promise<void> {
+  try {
+    if (readIfPresent(path) === content) return
+    await mkdir(dirname(path), { recursive: true, mode: 0o700 })
+    await writeAtomically(path, content, { mode: 0o600 })
+  } catch (error) {
+    throw new PorticoError(`${path} could not be written: ${describeDiskError(error)}`)
   }
 }

@@ -1,8 +1,8 @@
 import { join } from 'node:path'
 import { expect, test, vi } from 'vitest'
 import { assetPath } from '../../electron/assets.ts'
+import { statePaths } from '../../electron/client/paths.ts'
 import { EngineThread } from '../../electron/desktop/engine-thread.ts'
-import { statePaths } from '../../electron/engine/paths.ts'
 import { cleanUp, scratchFolder } from '../support/scratch.ts'
 
 vi.mock('../../electron/assets.ts')

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { readForeign } from '../../electron/engine/sources/formats/foreign.ts'
-import { describeFault } from '../../electron/engine/store/file-fault.ts'
+import { describeFault } from '../../electron/system/file-fault.ts'
+import { readForeign } from '../support/readers.ts'
 import { scratchFolder } from '../support/scratch.ts'
 
 const USER = 'staff:$apr1$abcdefgh$abcdefghijklmnopqrstuv'

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { rewriteLocation } from '../../electron/engine/proxy/location.ts'
+import { rewriteLocation } from '../../electron/engine/upstream/location.ts'
 import { parseTarget } from '../../shared/targets.ts'
 
 test.each([

@@ -10,7 +10,7 @@ import { sharedLook } from '../../electron/system/shared-look.ts'
 import { isAlive } from '../support/commands.ts'
 
 const offered = vi.hoisted(() => [4045, 6000, 4046])
-vi.mock('../../electron/engine/listeners/bind.ts', () => ({
+vi.mock('../../electron/system/bind.ts', () => ({
   bind: async () => ({ port: offered.shift(), close() {} }),
 }))
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
-import { Upstream } from '../../electron/engine/proxy/upstream.ts'
+import { Upstream } from '../../electron/engine/upstream/upstream.ts'
 import { parseTarget } from '../../shared/targets.ts'
 import { echo, httpServer } from '../support/servers.ts'
 

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander'
 import { MAIN_ROOT } from '../../../shared/state.ts'
-import type { ControlClient } from '../../engine/control/client.ts'
+import type { ControlClient } from '../../client/control-client.ts'
 import { withEngine } from '../engine-process.ts'
 import { print, printProblems, say } from '../output.ts'
 import { refuseSudo } from '../sudo-guard.ts'

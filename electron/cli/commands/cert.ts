@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { printable } from '../../../shared/text.ts'
-import { resolveUserPath } from '../../engine/paths.ts'
+import { resolveUserPath } from '../../client/paths.ts'
 import { withEngine } from '../engine-process.ts'
 import { print, say } from '../output.ts'
 
@@ -15,7 +15,7 @@ export function cert(program: Command): void {
       "\nExample:\n  portico cert shop.test '*.shop.test' 127.0.0.1 --out certs",
     )
     .action(async (names: string[], { out }: { out: string }) => {
-      const { writePair } = await import('../../engine/certs/write-pair.ts')
+      const { writePair } = await import('../../client/write-pair.ts')
       const leaf = await withEngine((engine) => engine.call('certs.issue', { names }))
       const { certPath, keyPath, movedAside } = await writePair(resolveUserPath(out, '.'), leaf)
       for (const path of movedAside) say(`A file that was in the way is now ${path}.`)

@@ -2,7 +2,7 @@ import { text } from 'node:stream/consumers'
 import type { Command } from 'commander'
 import type { SiteCertificateView } from '../../../shared/state.ts'
 import { printable } from '../../../shared/text.ts'
-import { statePaths } from '../../engine/paths.ts'
+import { statePaths } from '../../client/paths.ts'
 import { askSecret } from '../ask-secret.ts'
 import { withEngine } from '../engine-process.ts'
 import { print, printJson, say } from '../output.ts'
@@ -33,7 +33,7 @@ export function certificates(program: Command): void {
     .command('token')
     .description('save a Cloudflare API token, typed at a prompt or piped in')
     .action(async () => {
-      const { saveToken } = await import('../../engine/acme/cloudflare-token.ts')
+      const { saveToken } = await import('../../client/cloudflare-token.ts')
       await saveToken(statePaths().acme, await readSecret())
       say('The token is saved, readable by you alone. "portico certificates renew SITE" tries it.')
     })

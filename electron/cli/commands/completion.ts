@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander'
 import { invalid } from '../../../shared/errors.ts'
-import { ControlClient } from '../../engine/control/client.ts'
-import { statePaths } from '../../engine/paths.ts'
+import { ControlClient } from '../../client/control-client.ts'
+import { statePaths } from '../../client/paths.ts'
 import { candidatesFor, SCRIPTS } from '../completion.ts'
 import { print } from '../output.ts'
 

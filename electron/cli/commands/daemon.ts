@@ -1,8 +1,8 @@
 import { join } from 'node:path'
 import { Option, type Command } from 'commander'
 import { toReply } from '../../../shared/errors.ts'
-import type { Engine } from '../../engine/engine.ts'
-import { statePaths } from '../../engine/paths.ts'
+import { statePaths } from '../../client/paths.ts'
+import type { Engine, EngineOptions } from '../../engine/start.ts'
 import { onReloadSignal } from '../../system/reload-signal.ts'
 import { announce } from '../describe-engine.ts'
 import { parseListenFlags, withListenFlags, type ListenFlags } from '../listen-flags.ts'
@@ -15,9 +15,11 @@ export function daemon(program: Command): void {
     .description('run the engine in the foreground')
     .addOption(new Option('--background', 'report to the process that started it').hideHelp())
     .action(async (flags: ListenFlags & { background?: boolean }, self: Command) => {
+      // Loaded here so that the other commands, which are only clients, start quickly.
+      const { startEngine, startUnlessRunning, statusOf } = await import('../../engine/start.ts')
       const engine = flags.background
-        ? await startForParent(flags)
-        : await startEngine({ ...(await flagsFromFile(self)), ...flags })
+        ? await startForParent(() => startUnlessRunning(optionsFor(flags)))
+        : await startEngine(optionsFor({ ...(await flagsFromFile(self)), ...flags }))
       if (!engine) return
       for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => void engine.stop())
       onReloadSignal(
@@ -28,7 +30,7 @@ export function daemon(program: Command): void {
         say(`${new Date().toISOString()} ${error.stack ?? String(error)}`)
         engine.report(error)
       })
-      announce('is running', (await import('../../engine/api/status.ts')).statusOf(engine))
+      announce('is running', statusOf(engine))
       if (!flags.background) suggestDemo(engine)
       await engine.stopped
       process.exit(0)
@@ -40,23 +42,20 @@ async function flagsFromFile(command: Command): Promise<ListenFlags> {
   return parseListenFlags(server, path)
 }
 
-async function startEngine({ http, https, listen }: ListenFlags): Promise<Engine> {
-  // Loaded here so that the other commands, which are only clients, start quickly.
-  const { Engine } = await import('../../engine/engine.ts')
+function optionsFor({ http, https, listen }: ListenFlags): EngineOptions {
   const ports = {
     ...(http !== undefined && { httpPort: http }),
     ...(https !== undefined && { httpsPort: https }),
   }
   const address = listen === 'localhost' ? undefined : listen
-  return Engine.start({ paths: statePaths(), host: 'daemon', listen: address, ports })
+  return { paths: statePaths(), host: 'daemon', listen: address, ports }
 }
 
 /** Null if it did not start. That another engine got there first is a success for the parent. */
-async function startForParent(flags: ListenFlags): Promise<Engine | null> {
-  const { ignoreAlreadyRunning } = await import('../../engine/control/claim.ts')
+async function startForParent(start: () => Promise<Engine | undefined>): Promise<Engine | null> {
   let engine: Engine | null = null
   const reply = await toReply(async () => {
-    engine = (await startEngine(flags).catch(ignoreAlreadyRunning)) ?? null
+    engine = (await start()) ?? null
     return null
   })
   await new Promise((resolve) => process.send?.(reply, resolve))

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { resolveUserPath } from '../../engine/paths.ts'
+import { resolveUserPath } from '../../client/paths.ts'
 import { withEngine } from '../engine-process.ts'
 import { say } from '../output.ts'
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { statePaths } from '../../engine/paths.ts'
+import { statePaths } from '../../client/paths.ts'
 import { announce } from '../describe-engine.ts'
 import { launchEngine, statusOf, stopEngine } from '../engine-process.ts'
 import { withListenFlags, type ListenFlags } from '../listen-flags.ts'

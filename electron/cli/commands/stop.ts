@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { statePaths } from '../../engine/paths.ts'
+import { statePaths } from '../../client/paths.ts'
 import { stopEngine } from '../engine-process.ts'
 import { sayHeldDomains } from '../held-domains.ts'
 import { say } from '../output.ts'

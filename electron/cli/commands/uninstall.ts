@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
-import { ControlClient } from '../../engine/control/client.ts'
-import { statePaths } from '../../engine/paths.ts'
+import { ControlClient } from '../../client/control-client.ts'
+import { statePaths } from '../../client/paths.ts'
 import { stopEngine, withEngine } from '../engine-process.ts'
 import { say } from '../output.ts'
 import { refuseSudo } from '../sudo-guard.ts'

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { PorticoError } from '../../../shared/errors.ts'
-import { resolveUserPath } from '../../engine/paths.ts'
+import { resolveUserPath } from '../../client/paths.ts'
 import { withEngine } from '../engine-process.ts'
 import { warnOfObstacles } from '../obstacles.ts'
 import { print, printWarning, say } from '../output.ts'

@@ -1,7 +1,7 @@
 import { SerialQueue } from '../../../shared/serial-queue.ts'
+import type { AcmeSpec } from '../routing/acme-spec.ts'
 import { Challenges } from './challenges.ts'
 import { ManagedCertificate, type AcmeHost } from './managed-certificate.ts'
-import type { AcmeSpec } from './spec.ts'
 
 /** The certificates that are wanted now, by id. */
 export class AcmeCertificates {

@@ -1,5 +1,5 @@
 import type { SecureContext } from 'node:tls'
-import type { Exchange } from '../proxy/exchange.ts'
+import type { Exchange } from '../http/exchange.ts'
 
 const HTTP_PATH = '/.well-known/acme-challenge/'
 

@@ -1,3 +1,5 @@
+/** Runs the user's hooks and DNS commands. */
+
 import { spawn } from 'node:child_process'
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'

@@ -1,9 +1,9 @@
 import { Resolver } from 'node:dns/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { PorticoError } from '../../../shared/errors.ts'
+import type { AcmeSpec } from '../routing/acme-spec.ts'
 import { Cloudflare } from './cloudflare.ts'
 import { runCommand } from './commands.ts'
-import type { AcmeSpec } from './spec.ts'
 
 const DEFAULT_WAIT_MS = 120_000
 const DEFAULT_TTL_MS = 120_000

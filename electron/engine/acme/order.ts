@@ -3,10 +3,10 @@ import type { Authorization, Client, Order } from 'acme-client'
 import type { KeyPairPem } from '../../../shared/api.ts'
 import { messageOf, PorticoError } from '../../../shared/errors.ts'
 import { quote } from '../../../shared/text.ts'
+import { challengesOf, type AcmeSpec, type Challenge } from '../routing/acme-spec.ts'
 import type { Challenges } from './challenges.ts'
 import { acmeCrypto, createClient } from './client.ts'
 import { awaitPropagation, type TxtRecord } from './dns.ts'
-import { challengesOf, type AcmeSpec, type Challenge } from './spec.ts'
 
 export interface OrderContext {
   spec: AcmeSpec

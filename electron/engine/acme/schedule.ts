@@ -1,3 +1,5 @@
+/** When to renew, and how long to wait after a failure. */
+
 import type { Validity } from '../certs/x509.ts'
 
 const MINUTE_MS = 60_000

@@ -1,15 +1,15 @@
+/** The ACME accounts and certificates on disk. */
+
 import { createHash } from 'node:crypto'
-import { mkdir, rm } from 'node:fs/promises'
+import { rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import * as z from 'zod'
-import { messageOf, PorticoError } from '../../../shared/errors.ts'
+import { messageOf } from '../../../shared/errors.ts'
 import { FORMAT_VERSION } from '../../../shared/schema-parts.ts'
-import { writeAtomically } from '../../system/atomic-write.ts'
-import { listFolder, readIfPresent } from '../../system/files.ts'
+import { writePrivate, listFolder, readIfPresent } from '../../system/files.ts'
 import { readKeyPair, type KeyPair } from '../certs/key-pair.ts'
 import { generateKeys, keyToPem } from '../certs/x509.ts'
 import { keepSecret } from '../guards/secrets.ts'
-import { describeDiskError } from '../store/file-fault.ts'
 
 const BACKUPS_KEPT = 10
 
@@ -128,14 +128,4 @@ export class AcmeStore {
 
 function joined({ key, cert }: KeyPair): string {
   return key + cert
-}
-
-export async function writePrivate(path: string, content: string): Promise<void> {
-  try {
-    if (readIfPresent(path) === content) return
-    await mkdir(join(path, '..'), { recursive: true, mode: 0o700 })
-    await writeAtomically(path, content, { mode: 0o600 })
-  } catch (error) {
-    throw new PorticoError(`${path} could not be written: ${describeDiskError(error)}`)
-  }
 }

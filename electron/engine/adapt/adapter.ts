@@ -1,9 +1,11 @@
+/** The engine's memory of what each dev server needs changed. */
+
 import { LRUCache } from 'lru-cache'
 import type { Adaptation } from '../../../shared/adaptations.ts'
-import type { Upstream } from '../proxy/upstream.ts'
 import type { Decision } from '../routing/decide.ts'
 import type { RoutingTable } from '../routing/routing-table.ts'
 import type { Site } from '../routing/site.ts'
+import type { Upstream } from '../upstream/upstream.ts'
 import { Lessons } from './lessons.ts'
 
 /** Clients choose the subdomains, so their number has a ceiling. */

@@ -1,6 +1,6 @@
 /** The ways in which a request can be presented to a server that refuses it as it is. */
 
-import { forEachHeader, type RawHeaders } from '../proxy/headers.ts'
+import { forEachHeader, type RawHeaders } from '../http/headers.ts'
 
 interface Presentation {
   /** What becomes of the site's own Origin and Referer. Another site's are never touched. */

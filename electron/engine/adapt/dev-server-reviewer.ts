@@ -1,11 +1,11 @@
 /** Looks at a dev server's answers on their way out: for refusals, redirects, scripts and signs. */
 
 import { isLoopbackHost } from '../../../shared/targets.ts'
-import { findHeader, withoutHeaders, type RawHeaders } from '../proxy/headers.ts'
-import { unpack, type Answer, type Hold } from '../proxy/held-answer.ts'
-import type { Relay, Reviewer } from '../proxy/relay.ts'
-import { rehearse } from '../proxy/rehearse.ts'
+import { findHeader, withoutHeaders, type RawHeaders } from '../http/headers.ts'
 import type { RoutingTable } from '../routing/routing-table.ts'
+import { unpack, type Answer, type Hold } from '../upstream/held-answer.ts'
+import { rehearse } from '../upstream/rehearse.ts'
+import type { Relay, Reviewer } from '../upstream/relay.ts'
 import { CLIENTS, describeClient, type Client } from './hot-reload.ts'
 import type { Negotiation } from './negotiation.ts'
 import { correctRedirect, REDIRECT_ADAPTATION, REDIRECT_HEADER } from './redirects.ts'

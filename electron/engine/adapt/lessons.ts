@@ -1,3 +1,5 @@
+/** The cures and corrections that one server needs under one name. */
+
 import type { Adaptation } from '../../../shared/adaptations.ts'
 import type { Site } from '../routing/site.ts'
 import { describeCure, type Cure, type Origins } from './cures.ts'

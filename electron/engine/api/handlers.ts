@@ -4,10 +4,10 @@ import { invalid } from '../../../shared/errors.ts'
 import { parseSiteName } from '../../../shared/site-names.ts'
 import { exportLeaf } from '../certs/export-leaf.ts'
 import type { Engine } from '../engine.ts'
-import { listeningServers } from '../listening-servers.ts'
+import { listeningServers } from '../processes/listening-servers.ts'
 import type { Holder } from '../sources/leases.ts'
 import { importPath, unwatchPath, watchPath } from './import-calls.ts'
-import { approveAccess, bringDown, bringUp, inspectProject } from './project-calls.ts'
+import { approveAccess, bringDown, bringUp, inspectProject, readProject } from './project-calls.ts'
 import { detachLeases, dropLeases, heldLeases, leasedSite, takeLeases } from './run-calls.ts'
 import {
   addSite,
@@ -86,6 +86,7 @@ export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi>
     'leases.drop': ({ name }) => dropLeases(engine, name),
 
     'projects.inspect': ({ path }) => inspectProject(path, engine),
+    'projects.read': ({ file }) => readProject(file),
     'projects.approve': ({ file, approvals }) => approveAccess(engine, file, approvals),
     'projects.up': ({ file, approvals }) => bringUp(engine, file, approvals),
     'projects.down': ({ path }) => bringDown(engine, path),

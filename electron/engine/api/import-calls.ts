@@ -1,15 +1,18 @@
 import { existsSync } from 'node:fs'
 import { PorticoError } from '../../../shared/errors.ts'
 import type { ImportReport } from '../../../shared/state.ts'
+import { resolveUserPath } from '../../client/paths.ts'
+import { describeFault } from '../../system/file-fault.ts'
+import { identityOf } from '../../system/real-path.ts'
 import type { Engine } from '../engine.ts'
-import { resolveUserPath } from '../paths.ts'
 import { readingForeign, type Foreign } from '../sources/formats/foreign.ts'
-import { describeFault } from '../store/file-fault.ts'
-import { identityOf } from '../store/real-path.ts'
 import { inSlices } from '../store/slices.ts'
 
 /** Copies another tool's config into the saved sites. A name that is already saved is left alone. */
-export async function importPath(engine: Engine, path: string): Promise<ImportReport> {
+export async function importPath(
+  engine: Pick<Engine, 'savedSites'>,
+  path: string,
+): Promise<ImportReport> {
   const { format, translation } = await read(path)
   const refusals = await engine.savedSites.addAll(translation.sites)
   const added = [...translation.sites.keys()].filter((name) => !refusals.has(name))
@@ -22,7 +25,10 @@ export async function importPath(engine: Engine, path: string): Promise<ImportRe
 }
 
 /** Serves it from where it is, and follows its changes. */
-export async function watchPath(engine: Engine, path: string): Promise<ImportReport> {
+export async function watchPath(
+  engine: Pick<Engine, 'changeSettings' | 'options' | 'settings'>,
+  path: string,
+): Promise<ImportReport> {
   const { format, translation } = await read(path)
   await engine.changeSettings({ watch: [...otherWatched(engine, path), path] })
   return {
@@ -33,14 +39,20 @@ export async function watchPath(engine: Engine, path: string): Promise<ImportRep
   }
 }
 
-export async function unwatchPath(engine: Engine, path: string): Promise<void> {
+export async function unwatchPath(
+  engine: Pick<Engine, 'changeSettings' | 'options' | 'settings'>,
+  path: string,
+): Promise<void> {
   const watch = otherWatched(engine, path)
   if (watch.length === engine.settings.value.watch.length)
     throw new PorticoError(`${path} is not being watched.`)
   await engine.changeSettings({ watch })
 }
 
-function otherWatched({ settings, options }: Engine, path: string): string[] {
+function otherWatched(
+  { settings, options }: Pick<Engine, 'options' | 'settings'>,
+  path: string,
+): string[] {
   return settings.value.watch.filter(
     (typed) => identityOf(resolveUserPath(typed, options.paths.home)) !== identityOf(path),
   )

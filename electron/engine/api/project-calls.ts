@@ -1,27 +1,38 @@
 import { dirname, join } from 'node:path'
 import { PorticoError } from '../../../shared/errors.ts'
-import type { ProjectView } from '../../../shared/processes.ts'
+import type { ProjectView, RunnableView } from '../../../shared/processes.ts'
 import type { SiteView } from '../../../shared/state.ts'
+import { findProjectFile, PROJECT_FILE_NAMES } from '../../client/find-project.ts'
+import { realPathOf } from '../../system/real-path.ts'
 import type { Engine } from '../engine.ts'
 import { approvalOf, changeRunState, entryFor, without } from '../processes/run-state.ts'
 import { ACCESS_PREFIX, reviewing } from '../sources/project-access.ts'
-import {
-  findProjectFile,
-  PROJECT_FILE_NAMES,
-  readingProject,
-  refuseFaulty,
-} from '../sources/project-file.ts'
-import { realPathOf } from '../store/real-path.ts'
+import { readingProject, refuseFaulty } from '../sources/project-file.ts'
 import { inSlices, type Sliced } from '../store/slices.ts'
 import { reviewLeases, waitsInTerminal } from './project-leases.ts'
 
 /** Null if there is no project file. It runs nothing. */
-export async function inspectProject(path: string, engine: Engine): Promise<ProjectView | null> {
+export async function inspectProject(
+  path: string,
+  engine: Pick<Engine, 'leases' | 'runState'>,
+): Promise<ProjectView | null> {
   const file = findProjectFile(path)
   if (file === null) return null
   const { projects, access } = engine.runState.value
   const view = await inSlices(inspecting(file, new Set(entryFor(access, file))))
   return { ...view, isInTerminal: waitsInTerminal(engine, file) && !entryFor(projects, file) }
+}
+
+export async function readProject(
+  file: string,
+): Promise<{ sites: RunnableView[]; warnings: string[] }> {
+  const { sites, warnings } = refuseFaulty(await inSlices(readingProject(file)))
+  const views = sites.map(({ name, raw, run }) => ({
+    name,
+    options: raw,
+    run: run && { command: run.command, cwd: run.cwd },
+  }))
+  return { sites: views, warnings }
 }
 
 function* inspecting(file: string, approved: Set<string>): Sliced<ProjectView> {
@@ -41,7 +52,7 @@ const isAccess = (approval: string): boolean => approval.startsWith(ACCESS_PREFI
 
 /** For `portico run`: the project's access is approved, and it is not brought up. */
 export async function approveAccess(
-  engine: Engine,
+  engine: Pick<Engine, 'apply' | 'leases' | 'runState'>,
   path: string,
   approvals: string[],
 ): Promise<void> {
@@ -55,7 +66,7 @@ export async function approveAccess(
 
 /** `approvals` stand for what the person was shown, which may since have changed. */
 export async function bringUp(
-  engine: Engine,
+  engine: Pick<Engine, 'apply' | 'leases' | 'processes' | 'runState' | 'sources' | 'view'>,
   path: string,
   approvals: string[],
 ): Promise<SiteView[]> {
@@ -81,7 +92,10 @@ export async function bringUp(
   return sites.map((site) => engine.view(site))
 }
 
-export async function bringDown(engine: Engine, path: string): Promise<string> {
+export async function bringDown(
+  engine: Pick<Engine, 'processes' | 'runState'>,
+  path: string,
+): Promise<string> {
   const { projects: up } = engine.runState.value
   // The file itself may be gone by now, and the project above it is then not the one that is meant.
   const named = [

@@ -1,19 +1,21 @@
+/** Holds back what a project's file asks for under `portico run` until it is approved. */
+
 import { dirname } from 'node:path'
 import type { Problem } from '../../../shared/state.ts'
+import { findProjectFile } from '../../client/find-project.ts'
+import { worktreeLabel } from '../../client/project-name.ts'
+import { realPathOf } from '../../system/real-path.ts'
 import type { Engine } from '../engine.ts'
-import { worktreeLabel } from '../processes/project-name.ts'
 import { entryFor } from '../processes/run-state.ts'
 import type { Site } from '../routing/site.ts'
 import { reviewing } from '../sources/project-access.ts'
-import { findProjectFile } from '../sources/project-file.ts'
-import { realPathOf } from '../store/real-path.ts'
 import { atOnce } from '../store/slices.ts'
 
 /** The leases that `portico run` took from a project's file, and that have less than it asks for. */
 const held = new WeakMap<Site, { file: string; asked: Site; waiting: string[] }>()
 
 /** A lease that starts from a project's folder has its options from the project's file. */
-export function asApproved(engine: Engine, asked: Site, folder: string): Site {
+export function asApproved(engine: Pick<Engine, 'runState'>, asked: Site, folder: string): Site {
   // A name and a target alone, as from `connect`, are the person's own.
   const file = String(Object.keys(asked.raw)) === 'to' ? null : findProjectFile(folder)
   if (file === null || dirname(file) !== realPathOf(folder)) return asked
@@ -21,7 +23,7 @@ export function asApproved(engine: Engine, asked: Site, folder: string): Site {
 }
 
 /** Gives the running leases what has been approved since. It takes effect at the next `apply`. */
-export function reviewLeases(engine: Engine): void {
+export function reviewLeases(engine: Pick<Engine, 'leases' | 'runState'>): void {
   for (const site of engine.leases.sites) {
     const { asked, file } = held.get(site) ?? {}
     if (asked && file) review(engine, site, asked, file)
@@ -29,7 +31,7 @@ export function reviewLeases(engine: Engine): void {
 }
 
 /** Changes `site` in place, since its lease knows it by identity. */
-function review(engine: Engine, site: Site, asked: Site, file: string): Site {
+function review(engine: Pick<Engine, 'runState'>, site: Site, asked: Site, file: string): Site {
   const folder = dirname(file)
   const approved = new Set(entryFor(engine.runState.value.access, file))
   // In a git worktree, the branch is put in front of the name that was approved.
@@ -41,7 +43,7 @@ function review(engine: Engine, site: Site, asked: Site, file: string): Site {
   return Object.assign(site, allowed)
 }
 
-export function waitsInTerminal(engine: Engine, file: string): boolean {
+export function waitsInTerminal(engine: Pick<Engine, 'leases'>, file: string): boolean {
   return engine.leases.sites.some((site) => held.get(site)?.file === file)
 }
 

@@ -6,23 +6,27 @@ import { keepSecret } from '../guards/secrets.ts'
 import type { Site } from '../routing/site.ts'
 import { buildSite } from '../sources/build-site.ts'
 import type { Holder } from '../sources/leases.ts'
+import { vetSite } from '../sources/vet-site.ts'
 import { asApproved, problemOfLease } from './project-leases.ts'
-import { vetSite } from './site-calls.ts'
 
 /** A lease with no target gets whichever port its command opens. */
-export function leasedSite(engine: Engine, { name, options, folder }: LeaseInput): Site {
+export function leasedSite(
+  engine: Pick<Engine, 'configOrigin' | 'proxy' | 'runState'>,
+  { name, options, folder }: LeaseInput,
+): Site {
   const site = buildSite(
     parseSiteName(name),
     { ...options, run: 'in a terminal' },
     { source: 'connect', origin: null, folder },
   )
-  if (options.to !== undefined) vetSite(engine, site.name, { to: options.to }, [])
+  if (options.to !== undefined)
+    vetSite(engine.configOrigin, engine.proxy.ports, site.name, { to: options.to }, [])
   for (const { key } of site.certificates) keepSecret(key)
   return asApproved(engine, { ...site, run: null, raw: options }, folder)
 }
 
 export async function takeLeases(
-  engine: Engine,
+  engine: Pick<Engine, 'configOrigin' | 'leases' | 'proxy' | 'runState' | 'view'>,
   holder: Holder,
   input: { leases: LeaseInput[]; since: number; command?: ClientCommand },
 ): Promise<LeaseView[]> {
@@ -35,7 +39,10 @@ export async function takeLeases(
   return heldLeases(engine, holder)
 }
 
-export function heldLeases(engine: Engine, holder: Holder): LeaseView[] {
+export function heldLeases(
+  engine: Pick<Engine, 'leases' | 'proxy' | 'view'>,
+  holder: Holder,
+): LeaseView[] {
   return engine.leases.sitesOf(holder).map((site) => {
     const problem = problemOfLease(site)
     return {
@@ -47,7 +54,10 @@ export function heldLeases(engine: Engine, holder: Holder): LeaseView[] {
 }
 
 /** Kept in a file of their own, so that they outlast the engine as well as the client. */
-export async function detachLeases(engine: Engine, leases: LeaseInput[]): Promise<SiteView[]> {
+export async function detachLeases(
+  engine: Pick<Engine, 'detached' | 'detachedSites' | 'leases' | 'view'>,
+  leases: LeaseInput[],
+): Promise<SiteView[]> {
   const names = leases.map(({ name }) => parseSiteName(name))
   for (const [index, { options }] of leases.entries()) {
     await engine.detachedSites.add(names[index] as string, options, true)
@@ -59,7 +69,10 @@ export async function detachLeases(engine: Engine, leases: LeaseInput[]): Promis
 }
 
 /** With no name, all of them. Resolves with what was removed. */
-export async function dropLeases(engine: Engine, typed: string | undefined): Promise<SiteView[]> {
+export async function dropLeases(
+  engine: Pick<Engine, 'detached' | 'detachedSites' | 'leases' | 'view'>,
+  typed: string | undefined,
+): Promise<SiteView[]> {
   const name = typed === undefined ? undefined : parseSiteName(typed)
   const isMeant = (site: Site): boolean => name === undefined || site.name === name
   const detached = engine.detached.value.filter(isMeant)

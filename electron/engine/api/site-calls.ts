@@ -11,23 +11,22 @@ import { SOURCE_LABELS, type Explanation, type SiteView } from '../../../shared/
 import { suggestName } from '../../../shared/suggestions.ts'
 import { formatTarget, parseTarget, whyNoPath } from '../../../shared/targets.ts'
 import { quote } from '../../../shared/text.ts'
+import { resolveUserPath } from '../../client/paths.ts'
 import { isPermittedName } from '../../helper/protocol.ts'
 import type { Engine } from '../engine.ts'
 import { hashPassword } from '../guards/passwords.ts'
-import { resolveUserPath } from '../paths.ts'
-import { isOwnPort } from '../proxy/own-port.ts'
-import { explainUrlFully } from '../routing/explain.ts'
 import { RoutingTable } from '../routing/routing-table.ts'
-import { destinationsOf, serversOf, type Site } from '../routing/site.ts'
-import { buildSite, checkListeners } from '../sources/build-site.ts'
+import { type Site } from '../routing/site.ts'
+import { buildSite } from '../sources/build-site.ts'
 import { DEMO_SITE } from '../sources/demo-site.ts'
 import { withEdit, type SiteEdit } from '../sources/saved-sites.ts'
+import { explainUrlFully } from './explain-files.ts'
 
 /** A loopback probe answers at once; a far one is not worth keeping the caller waiting for. */
 const PROBE_WAIT_MS = 250
 
 export async function addSite(
-  engine: Engine,
+  engine: Pick<Engine, 'config' | 'health' | 'helper' | 'options' | 'savedSites' | 'view'>,
   { overwrite, ...changes }: SiteChanges & { name: string; overwrite: boolean },
 ): Promise<OutputOf<EngineApi['sites.add']>> {
   const name = parseWholeSiteName(changes.name)
@@ -47,7 +46,7 @@ export async function addSite(
 }
 
 export async function updateSite(
-  engine: Engine,
+  engine: Pick<Engine, 'config' | 'health' | 'proxy' | 'savedSites' | 'view'>,
   typed: string,
   changes: SiteChanges,
 ): Promise<SiteView> {
@@ -57,7 +56,10 @@ export async function updateSite(
   return freshView(engine, edit.name ?? name)
 }
 
-export async function removeSite(engine: Engine, typed: string): Promise<{ name: string }> {
+export async function removeSite(
+  engine: Pick<Engine, 'changeSettings' | 'config' | 'proxy' | 'savedSites'>,
+  typed: string,
+): Promise<{ name: string }> {
   const name = savedName(engine, typed)
   // While config.yml has faults, the site may be in it all the same.
   if (engine.config.problems.length === 0) requireSite(engine, name, 'saved site')
@@ -66,14 +68,17 @@ export async function removeSite(engine: Engine, typed: string): Promise<{ name:
   return { name }
 }
 
-export function restoreSite(engine: Engine, typed: string): Promise<void> {
+export function restoreSite(
+  engine: Pick<Engine, 'changeSettings' | 'savedSites'>,
+  typed: string,
+): Promise<void> {
   const name = parseSiteName(typed)
   const isDemo = name === DEMO_SITE.name && !engine.savedSites.canRestore(name)
   return isDemo ? engine.changeSettings({ demo: true }) : engine.savedSites.restore(name)
 }
 
 export function verifySites(
-  engine: Engine,
+  engine: Pick<Engine, 'proxy' | 'verify'>,
   names?: string[],
   source?: string,
 ): Promise<SiteView[]> {
@@ -85,7 +90,11 @@ export function verifySites(
 }
 
 /** Throws, with the name that was probably meant, unless some site has this one. */
-export function requireSite({ proxy: { table } }: Engine, name: string, what = 'site'): void {
+export function requireSite(
+  { proxy: { table } }: Pick<Engine, 'proxy'>,
+  name: string,
+  what = 'site',
+): void {
   if (table.named(name)) return
   const known = table.sites.map((site) => site.name)
   throw new PorticoError(`There is no ${what} called ${name}. ${suggestName(name, known)}`)
@@ -93,7 +102,7 @@ export function requireSite({ proxy: { table } }: Engine, name: string, what = '
 
 /** With a draft, it answers as if that site had been saved. */
 export async function explain(
-  engine: Engine,
+  engine: Pick<Engine, 'configOrigin' | 'proxy'>,
   url: string,
   draft?: { of: string | null; changes: SiteChanges },
 ): Promise<Explanation> {
@@ -109,28 +118,7 @@ export async function explain(
   )
 }
 
-/** The checks that a site passes before it is written to config.yml. */
-export function vetSite(engine: Engine, name: string, raw: RawSite, others: Site[]): void {
-  const site = buildSite(name, raw, engine.configOrigin)
-  checkListeners(
-    site,
-    others.filter((other) => other.enabled).flatMap((other) => other.listen),
-  )
-  const { ports } = engine.proxy
-  if (site.enabled === false) return
-  const loop = destinationsOf(site)
-    .flatMap(serversOf)
-    .find((server) => isOwnPort(server, ports))
-  if (loop)
-    throw invalid(
-      `${formatTarget(loop)} is Portico's own port, so requests would loop. Give your server's port.`,
-    )
-  const taken = site.listen.find((own) => 'port' in own && Object.values(ports).includes(own.port))
-  if (taken && 'port' in taken)
-    throw invalid(`Port ${taken.port} is one of Portico's main ports. Choose another.`)
-}
-
-function savedName(engine: Engine, typed: string): string {
+function savedName(engine: Pick<Engine, 'proxy'>, typed: string): string {
   const name = parseSiteName(typed)
   const site = engine.proxy.table.named(name)
   if (!site || site.source === 'config' || site.source === 'connect' || site.source === 'demo')
@@ -182,7 +170,10 @@ async function withHashedPassword(line: string): Promise<string> {
   return `${user}:${PASSWORD_HASH.test(secret) ? secret : await hashPassword(secret)}`
 }
 
-async function freshView(engine: Engine, name: string): Promise<SiteView> {
+async function freshView(
+  engine: Pick<Engine, 'config' | 'health' | 'view'>,
+  name: string,
+): Promise<SiteView> {
   const site = engine.config.value.find((candidate) => candidate.name === name)
   if (!site) throw new PorticoError(`${name} was removed again while it was being saved.`)
   await engine.health.refresh([site], PROBE_WAIT_MS)
@@ -190,7 +181,7 @@ async function freshView(engine: Engine, name: string): Promise<SiteView> {
 }
 
 /** `api.shop` reads like a private name, but is not one. A domain that setup has allowed is meant. */
-function noteOnDomain({ helper }: Engine, name: string): string | undefined {
+function noteOnDomain({ helper }: Pick<Engine, 'helper'>, name: string): string | undefined {
   const domain = name.replace(/^\*\./, '')
   if (!isPlainName(domain) || isAddress(domain) || isDevName(domain)) return undefined
   const { publicSuffix, isIcann } = parseDomain(domain)
@@ -198,7 +189,10 @@ function noteOnDomain({ helper }: Engine, name: string): string | undefined {
   return `${name} is under the public .${publicSuffix}, so here it would hide the real one. For a private name, use ${name}.localhost.`
 }
 
-function needsSetup({ helper, options }: Engine, name: string): boolean {
+function needsSetup(
+  { helper, options }: Pick<Engine, 'helper' | 'options'>,
+  name: string,
+): boolean {
   if (
     options.paths.hostsFile ||
     !isPlainName(name) ||

@@ -14,7 +14,29 @@ import { problemOfLease } from './project-leases.ts'
 
 const MAX_CLASHES_SHOWN = 5
 
-export function statusOf(engine: Engine): EngineStatus {
+/** Each of these has problems or a state to report. */
+type StatusParts = Pick<
+  Engine,
+  | 'certificates'
+  | 'config'
+  | 'detached'
+  | 'faults'
+  | 'helper'
+  | 'leases'
+  | 'listeners'
+  | 'names'
+  | 'network'
+  | 'options'
+  | 'processes'
+  | 'proxy'
+  | 'runState'
+  | 'settings'
+  | 'siteListeners'
+  | 'sources'
+  | 'startedAt'
+>
+
+export function statusOf(engine: StatusParts): EngineStatus {
   const { options, proxy, network, certificates } = engine
   const parts = [
     engine.config,
@@ -59,11 +81,13 @@ export function statusOf(engine: Engine): EngineStatus {
   }
 }
 
-export function viewsOf(engine: Engine): Promise<SiteView[]> {
+export function viewsOf(engine: Pick<Engine, 'proxy' | 'view'>): Promise<SiteView[]> {
   return gather(engine.proxy.table.sites, (site) => engine.view(site))
 }
 
-export async function stateOf(engine: Engine): Promise<EngineState> {
+export async function stateOf(
+  engine: StatusParts & Pick<Engine, 'nameChecker' | 'view'>,
+): Promise<EngineState> {
   const { table } = engine.proxy
   const { roots, leaves } = engine.certificates
   engine.nameChecker.lookUpIfStale(table.sites)

@@ -4,7 +4,9 @@ import type { Engine } from '../engine.ts'
 import { certifiedNamesOf } from '../routing/site.ts'
 
 /** What setup has to trust and allow for the sites as they are now. */
-export function setupNeeds(engine: Engine): SetupNeeds {
+export function setupNeeds(
+  engine: Pick<Engine, 'certificates' | 'helper' | 'proxy' | 'settings'>,
+): SetupNeeds {
   const { roots } = engine.certificates
   const inUse = new Set(
     engine.proxy.table.sites.flatMap(certifiedNamesOf).map((name) => roots.covering(name)),
@@ -27,7 +29,9 @@ export function setupNeeds(engine: Engine): SetupNeeds {
 }
 
 /** The engine's part of uninstall. */
-export async function forgetSetup(engine: Engine): Promise<void> {
+export async function forgetSetup(
+  engine: Pick<Engine, 'helper' | 'names' | 'refresh'>,
+): Promise<void> {
   await engine.helper.forget()
   await engine.refresh()
   await engine.names.withdraw()

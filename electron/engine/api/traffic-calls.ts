@@ -3,14 +3,16 @@ import type { Handlers } from '../../../shared/calls.ts'
 import { PorticoError } from '../../../shared/errors.ts'
 import type { TrafficDetail } from '../../../shared/traffic.ts'
 import type { Engine } from '../engine.ts'
+import { replay } from '../proxy/replay.ts'
 import { detailOf, whatIsMissing } from '../traffic/detail.ts'
 import type { Entry } from '../traffic/entry.ts'
 import { curlLine, harOf, masked } from '../traffic/export.ts'
-import { replay } from '../traffic/replay.ts'
 
 type TrafficCalls = Pick<EngineApi, keyof EngineApi & `traffic.${string}`>
 
-export function trafficHandlers(engine: Engine): Handlers<TrafficCalls> {
+export function trafficHandlers(
+  engine: Pick<Engine, 'certificates' | 'proxy'>,
+): Handlers<TrafficCalls> {
   const entryOf = (id: number): Entry => {
     const entry = engine.proxy.traffic.find(id)
     if (!entry) throw new PorticoError('That request is no longer kept.')

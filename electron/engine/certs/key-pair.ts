@@ -1,9 +1,9 @@
 import { createPrivateKey, X509Certificate, type KeyObject } from 'node:crypto'
 import { createSecureContext } from 'node:tls'
 import { codeOf, messageOf, PorticoError } from '../../../shared/errors.ts'
-import type { Credentials } from '../listeners/front.ts'
-import { describeDiskError } from '../store/file-fault.ts'
-import { readText } from '../store/text-encoding.ts'
+import { describeDiskError } from '../../system/disk-errors.ts'
+import { readText } from '../../system/text-encoding.ts'
+import type { Credentials } from './credentials.ts'
 import { validityOf } from './x509.ts'
 
 const PEM_CERTIFICATE = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g

@@ -10,7 +10,7 @@ import {
   type RootView,
 } from '../../../shared/state.ts'
 import { writeAtomically } from '../../system/atomic-write.ts'
-import { describeDiskError } from '../store/file-fault.ts'
+import { describeDiskError } from '../../system/disk-errors.ts'
 import { domainScope, MAIN_SCOPE, type Scope } from './scope.ts'
 import { createRoot, keyToPem, readScope, validityOf, type Issuer } from './x509.ts'
 

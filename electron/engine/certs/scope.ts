@@ -1,3 +1,5 @@
+/** The names and addresses that a root may sign for. */
+
 import ipaddr from 'ipaddr.js'
 import { DEV_SUFFIXES, isAddress, isUnder } from '../../../shared/names.ts'
 

@@ -1,13 +1,15 @@
+/** Makes sure that a state folder has one engine. */
+
 import { once } from 'node:events'
 import { chmodSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import type { Server } from 'node:net'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { codeOf, PorticoError } from '../../../shared/errors.ts'
-import type { StatePaths } from '../paths.ts'
-import { describeDiskError } from '../store/file-fault.ts'
-import { newAddress, pidPath } from './address.ts'
-import { ControlClient } from './client.ts'
+import { newAddress, pidPath } from '../../client/control-address.ts'
+import { ControlClient } from '../../client/control-client.ts'
+import type { StatePaths } from '../../client/paths.ts'
+import { describeDiskError } from '../../system/disk-errors.ts'
 
 /** A claim takes milliseconds, so a lock this old was left by a process that was killed. */
 const STALE_LOCK_MS = 5000

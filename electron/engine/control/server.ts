@@ -1,11 +1,11 @@
 import { createServer, type Server, type Socket } from 'node:net'
 import type { EngineEvent } from '../../../shared/api.ts'
 import { toReply } from '../../../shared/errors.ts'
-import type { StatePaths } from '../paths.ts'
-import { claimStateFolder } from './claim.ts'
-import { checkNesting, MAX_MESSAGE_LENGTH } from './limits.ts'
-import { sendLarge } from './send-large.ts'
+import { checkNesting, MAX_MESSAGE_LENGTH } from '../../client/message-limits.ts'
+import type { StatePaths } from '../../client/paths.ts'
 import { readMessages, sendMessage } from '../../system/json-lines.ts'
+import { claimStateFolder } from './claim.ts'
+import { sendLarge } from './send-large.ts'
 
 /** Changes within this time make one event. */
 const EVENT_DELAY_MS: Record<EngineEvent, number> = { state: 15, traffic: 150, output: 100 }

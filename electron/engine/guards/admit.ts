@@ -1,8 +1,11 @@
+/** Lets a request in, or not: allow-list, rate limit, password and size. */
+
 import type { Failure } from '../../../shared/failures.ts'
-import { formatSize } from '../../../shared/units.ts'
-import type { Exchange } from '../proxy/exchange.ts'
+import { formatSize, forTimer } from '../../../shared/units.ts'
+import type { Exchange } from '../http/exchange.ts'
 import type { Policy } from '../routing/policy.ts'
 import { isAuthorized } from './passwords.ts'
+import { limiterOf } from './rate-limiter.ts'
 
 /** Resolves with why a request may go no further, or with null. It holds for upgrades too. */
 export async function refusal(
@@ -16,8 +19,8 @@ export async function refusal(
   if (all.some(({ allow }) => allow && !allow.check(client, family)))
     return { kind: 'not-allowed', subject: client }
   // Before the password, so that the limit also slows guessing.
-  if (own.limiter && !own.limiter.admits(client))
-    return { kind: 'rate-limited', subject: String(own.limiter.perSecond) }
+  if (own.rateLimit && !limiterOf(own.rateLimit).admits(client))
+    return { kind: 'rate-limited', subject: String(own.rateLimit.perSecond) }
   for (const { users } of all) {
     if (users && !(await isAuthorized(exchange.header('authorization'), users)))
       return { kind: 'unauthorized', subject: isPreflight(exchange) ? 'preflight' : '' }
@@ -36,7 +39,7 @@ export function enforceLimits(
   const { maxBody, timeoutMs } = policy
   if (maxBody === 0 && timeoutMs === 0) return
   const late: Failure = { kind: 'too-slow', subject: `${timeoutMs / 1000} s` }
-  const timer = timeoutMs > 0 ? setTimeout(fail, Math.min(timeoutMs, 2 ** 31 - 1), late) : undefined
+  const timer = timeoutMs > 0 ? setTimeout(fail, forTimer(timeoutMs), late) : undefined
   let received = 0
   exchange.observe({
     onRequestData(chunk) {

@@ -1,3 +1,5 @@
+/** The thread that hashes and checks passwords, which is too slow for the proxy's own. */
+
 import { timingSafeEqual } from 'node:crypto'
 import { parentPort } from 'node:worker_threads'
 import apacheMd5 from 'apache-md5'

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache'
+import type { RateLimit } from '../routing/policy.ts'
 
 const MAX_CLIENTS = 1000
 
@@ -18,4 +19,12 @@ export class RateLimiter {
     this.#buckets.set(client, { tokens: tokens >= 1 ? tokens - 1 : tokens, at: now })
     return tokens >= 1
   }
+}
+
+const limiters = new WeakMap<RateLimit, RateLimiter>()
+
+export function limiterOf(limit: RateLimit): RateLimiter {
+  let limiter = limiters.get(limit)
+  if (!limiter) limiters.set(limit, (limiter = new RateLimiter(limit.perSecond)))
+  return limiter
 }

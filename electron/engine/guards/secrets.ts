@@ -1,7 +1,9 @@
+/** The files that no folder target may serve. */
+
 import { readdirSync, readFileSync, type BigIntStats } from 'node:fs'
 import { basename, join } from 'node:path'
-import { statePaths } from '../paths.ts'
-import { inodeIn, inodeOf, realPathOf, stepsInto } from '../store/real-path.ts'
+import { statePaths } from '../../client/paths.ts'
+import { inodeIn, inodeOf, realPathOf, stepsInto } from '../../system/real-path.ts'
 
 /** In a state folder: keys, tokens, the way to the control socket, and the hashes of passwords. */
 const IN_STATE_FOLDER = [

@@ -5,11 +5,18 @@ import { connect, type Socket } from 'node:net'
 import { join } from 'node:path'
 import { describeBuild, type Build } from '../../../shared/builds.ts'
 import type { HelperState, Problem } from '../../../shared/state.ts'
-import { assetPath } from '../../assets.ts'
-import { writeAtomically } from '../../system/atomic-write.ts'
+import { HELPER_SCRIPT } from '../../assets.ts'
 import { helperBuild, layoutOf, readRecord, type Layout } from '../../helper/layout.ts'
-import { hashToken, PORTS, PROTOCOL } from '../../helper/protocol.ts'
-import type { Greeting, HelperCalls, HelperNews } from '../../helper/protocol.ts'
+import {
+  hashToken,
+  PORTS,
+  PROTOCOL,
+  type Greeting,
+  type HelperCalls,
+  type HelperNews,
+} from '../../helper/protocol.ts'
+import { writeAtomically } from '../../system/atomic-write.ts'
+import type { PortHolder, Service } from '../../system/bind.ts'
 import { CallClient } from '../../system/call-client.ts'
 import { readIfPresent } from '../../system/files.ts'
 import { sendMessage } from '../../system/json-lines.ts'
@@ -17,10 +24,7 @@ import { thisMachine } from '../../system/machine.ts'
 import type { BindFailure, Binding } from '../../system/sockets.ts'
 import { watchPaths } from '../../system/watch-paths.ts'
 import { VERSION } from '../../version.ts'
-import type { PortHolder, Service } from '../listeners/bind.ts'
 import { WildcardRoutes } from './wildcard-routes.ts'
-
-export const HELPER_SCRIPT: string = assetPath('helper.cjs')
 
 const SETTLE_MS = 100
 /** A helper writes its id a moment before it listens. */

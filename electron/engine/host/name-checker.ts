@@ -2,11 +2,12 @@ import { isAddress, isUnder } from '../../../shared/names.ts'
 import { SerialQueue } from '../../../shared/serial-queue.ts'
 import { exampleHost, isPlainName } from '../../../shared/site-names.ts'
 import type { NameFault } from '../../../shared/state.ts'
+import { leadsHere, systemAddresses } from '../../client/name-faults.ts'
 import { atMost } from '../../system/deadline.ts'
 import { readHostsEntries, type HostsEntry } from '../../system/hosts/entries.ts'
 import { namesOf, type Site } from '../routing/site.ts'
 import { gather } from '../store/slices.ts'
-import { leadsHere, systemAddresses, type NamePublisher } from './name-publisher.ts'
+import { type NamePublisher } from './name-publisher.ts'
 
 const MAX_LOOKUPS = 200
 

@@ -1,20 +1,15 @@
-import { lookup } from 'node:dns/promises'
 import { messageOf, PorticoError } from '../../../shared/errors.ts'
 import { DEV_SUFFIXES, isAddress, isDevName } from '../../../shared/names.ts'
 import type { NameFault, Problem } from '../../../shared/state.ts'
-import { isLoopbackHost } from '../../../shared/targets.ts'
+import { HOSTS_FAULT, IN_THE_WAY, WILDCARD_FAULT } from '../../client/name-faults.ts'
+import type { StatePaths } from '../../client/paths.ts'
 import { isPermittedName, MAX_DOMAINS, MAX_NAMES } from '../../helper/protocol.ts'
 import { syncHostsFile, systemHostsPath } from '../../system/hosts/hosts-file.ts'
 import { thisMachine } from '../../system/machine.ts'
 import { needResolver, WITHOUT_WILDCARDS } from '../../system/resolvers/resolver.ts'
-import type { StatePaths } from '../paths.ts'
 import { plainNamesOf, wildcardDomainsOf, type Site } from '../routing/site.ts'
 import { gather } from '../store/slices.ts'
 import type { HelperLink } from './helper-link.ts'
-
-export const HOSTS_FAULT = 'The hosts file is out of date'
-export const WILDCARD_FAULT = 'Subdomains may not resolve'
-export const IN_THE_WAY = 'A VPN or a DNS filter may be in the way. Have it leave this name alone.'
 
 /** Makes the sites' names resolve on this computer. */
 export class NamePublisher {
@@ -117,16 +112,6 @@ function publishedNames(sites: readonly Site[]): Promise<string[]> {
       (name) => (site.enabled || isDevName(name)) && !isAddress(name) && isNew(name),
     ),
   )
-}
-
-/** What the system's own resolver, hosts file included, makes of a name. */
-export async function systemAddresses(name: string): Promise<string[]> {
-  const found = await lookup(name, { all: true }).catch(() => [])
-  return found.map(({ address }) => address).sort((a, b) => +isLoopbackHost(a) - +isLoopbackHost(b))
-}
-
-export function leadsHere(addresses: string[]): boolean {
-  return addresses.length > 0 && addresses.every(isLoopbackHost)
 }
 
 function faultOf(work: () => Promise<void>): Promise<string | null> {

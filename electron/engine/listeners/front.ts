@@ -1,9 +1,11 @@
+/** From an accepted connection, through TLS, to the server for its HTTP version. */
+
 import type { Socket } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createServer, type SecureContext, type Server, type TLSSocket } from 'node:tls'
-import type { KeyPairPem } from '../../../shared/api.ts'
-import type { Exchange, Peer } from '../proxy/exchange.ts'
-import type { Endpoints } from './bind.ts'
+import type { Endpoints } from '../../system/bind.ts'
+import type { Credentials } from '../certs/credentials.ts'
+import type { Exchange, Peer } from '../http/exchange.ts'
 import { ACME_PROTOCOL, peekHello } from './client-hello.ts'
 import { Http1Server, type ClientTimes } from './http1-server.ts'
 import { Http2Server } from './http2-server.ts'
@@ -18,10 +20,6 @@ const ecdhCurve =
   process.versions.openssl.localeCompare('3.5', 'en', { numeric: true }) >= 0
     ? 'X25519MLKEM768:X25519:P-256:P-384:P-521:X448'
     : undefined
-
-export interface Credentials extends KeyPairPem {
-  context: SecureContext
-}
 
 export interface FrontOptions {
   onExchange(exchange: Exchange): void

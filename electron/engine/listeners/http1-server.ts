@@ -1,10 +1,10 @@
 import { createServer, IncomingMessage, type Server, type ServerResponse } from 'node:http'
 import { Duplex, PassThrough } from 'node:stream'
 import { codeOf } from '../../../shared/errors.ts'
-import type { Exchange, Peer } from '../proxy/exchange.ts'
-import { findHeader, serializeHead } from '../proxy/headers.ts'
-import { declaresBody, Http1Exchange } from '../proxy/http1-exchange.ts'
-import { MAX_HEADER_BYTES, MAX_HEADER_COUNT } from '../proxy/limits.ts'
+import type { Exchange, Peer } from '../http/exchange.ts'
+import { findHeader, serializeHead } from '../http/headers.ts'
+import { declaresBody, Http1Exchange } from '../http/http1-exchange.ts'
+import { MAX_HEADER_BYTES, MAX_HEADER_COUNT } from '../http/limits.ts'
 
 export interface ClientTimes {
   /** For a request's head to arrive. */

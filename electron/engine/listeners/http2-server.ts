@@ -1,9 +1,9 @@
 import { createServer, type Http2Server as NodeServer, type IncomingHttpHeaders } from 'node:http2'
 import type { ServerHttp2Session, ServerHttp2Stream, ServerOptions } from 'node:http2'
 import type { Socket } from 'node:net'
-import type { Exchange, Peer } from '../proxy/exchange.ts'
-import { Http2Exchange } from '../proxy/http2-exchange.ts'
-import { MAX_HEADER_BYTES, MAX_HEADER_COUNT } from '../proxy/limits.ts'
+import type { Exchange, Peer } from '../http/exchange.ts'
+import { Http2Exchange } from '../http/http2-exchange.ts'
+import { MAX_HEADER_BYTES, MAX_HEADER_COUNT } from '../http/limits.ts'
 import { HAS_FIXED_RESET_LIMIT, ResetBudget } from './reset-budget.ts'
 import { renewStreamTable, STREAMS_PER_TABLE } from './stream-table.ts'
 

@@ -1,9 +1,9 @@
 import type { Settings } from '../../../shared/settings-schema.ts'
 import type { Problem } from '../../../shared/state.ts'
 import type { Ports } from '../../../shared/urls.ts'
-import type { ProxyServer } from '../proxy/proxy-server.ts'
-import type { PortHolder } from './bind.ts'
+import type { PortHolder } from '../../system/bind.ts'
 import { Listener } from './listener.ts'
+import type { ProxyServer } from './proxy-server.ts'
 
 export type PortSettings = Pick<Settings, 'httpPort' | 'httpsPort'>
 

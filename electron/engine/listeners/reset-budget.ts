@@ -1,3 +1,5 @@
+/** Keeps an HTTP/2 connection under older Node's fixed limit on cancelled streams. */
+
 import type { ServerHttp2Session } from 'node:http2'
 
 const [major = 0, minor = 0] = process.versions.node.split('.').map(Number)

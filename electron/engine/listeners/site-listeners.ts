@@ -5,11 +5,11 @@ import { once } from 'node:events'
 import { addressOf, conflictBetween, type Endpoint } from '../../../shared/endpoints.ts'
 import { PorticoError } from '../../../shared/errors.ts'
 import type { Problem } from '../../../shared/state.ts'
+import { bind, type PortHolder, type Service } from '../../system/bind.ts'
+import { describeDiskError } from '../../system/disk-errors.ts'
 import type { Binding } from '../../system/sockets.ts'
-import type { ProxyServer } from '../proxy/proxy-server.ts'
-import { describeDiskError } from '../store/file-fault.ts'
-import { bind, type PortHolder, type Service } from './bind.ts'
 import { BindingSet, type Wanted } from './binding-set.ts'
+import type { ProxyServer } from './proxy-server.ts'
 
 /** The extra addresses that sites name. */
 export class SiteListeners {

@@ -1,5 +1,5 @@
-import type { Exchange } from '../proxy/exchange.ts'
-import { html } from './html.ts'
+import { html } from '../../../shared/html.ts'
+import type { Exchange } from '../http/exchange.ts'
 import { sendPage } from './page.ts'
 
 export function sendDemoPage(exchange: Exchange, host: string): void {

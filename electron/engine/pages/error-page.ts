@@ -1,16 +1,13 @@
 import { describeFailure, type Failure, type FailureKind } from '../../../shared/failures.ts'
+import { html, type Html } from '../../../shared/html.ts'
 import { isAddress, isDevName, isWellFormedName } from '../../../shared/names.ts'
 import { isPlainName } from '../../../shared/site-names.ts'
 import { printable } from '../../../shared/text.ts'
-import { siteUrl, type Ports } from '../../../shared/urls.ts'
-import type { Exchange } from '../proxy/exchange.ts'
+import { PROBE_HEADER, siteUrl, type Ports } from '../../../shared/urls.ts'
+import type { Exchange } from '../http/exchange.ts'
 import type { RoutingTable } from '../routing/routing-table.ts'
 import { describeDestination } from '../routing/site-view.ts'
-import { html, type Html } from './html.ts'
 import { sendPage } from './page.ts'
-
-/** A request with this header asks Portico whether the same URL would get through now. */
-export const PROBE_HEADER = 'portico-probe'
 
 const MAX_SITES_LISTED = 100
 

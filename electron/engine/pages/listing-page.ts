@@ -1,6 +1,6 @@
+import { html } from '../../../shared/html.ts'
 import { printable } from '../../../shared/text.ts'
-import type { Exchange } from '../proxy/exchange.ts'
-import { html } from './html.ts'
+import type { Exchange } from '../http/exchange.ts'
 import { sendPage } from './page.ts'
 
 /** A folder's name in `entries` ends in a slash. */

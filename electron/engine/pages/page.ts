@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
-import type { Exchange } from '../proxy/exchange.ts'
-import type { RawHeaders } from '../proxy/headers.ts'
-import { html, Html } from './html.ts'
+import { html, Html } from '../../../shared/html.ts'
+import type { Exchange } from '../http/exchange.ts'
+import type { RawHeaders } from '../http/headers.ts'
 
 const STYLE = `
 :root{color-scheme:light dark;--page:#f6f6f8;--card:#fff;--text:#1b1c22;--muted:#5d6070;--line:#e3e4ea;--accent:#4f46e5;--bad:#b42318;--good:#067647}

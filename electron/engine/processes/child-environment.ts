@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { OwnVariables } from '../../../shared/child-variables.ts'
+import { bind } from '../../system/bind.ts'
 import { RUN_ID_VARIABLE } from '../../system/process-list.ts'
-import { bind } from '../listeners/bind.ts'
 import { plainNamesOf, wildcardDomainsOf, type Site } from '../routing/site.ts'
 import { nameVariables } from './child-names.ts'
 import { otherTrustVariables, trustVariables } from './child-trust.ts'

@@ -1,6 +1,8 @@
+/** Where requests wait for a site's command. */
+
 import type { Failure } from '../../../shared/failures.ts'
 import type { ProcessView } from '../../../shared/processes.ts'
-import type { Exchange } from '../proxy/exchange.ts'
+import type { Exchange } from '../http/exchange.ts'
 
 /** Long enough for a first build; a request must not hang for ever on a command that serves nothing. */
 const START_TIMEOUT_MS = 120_000

@@ -5,11 +5,12 @@ import { messageOf, PorticoError } from '../../../shared/errors.ts'
 import type { Failure } from '../../../shared/failures.ts'
 import type { ProcessState, ProcessView } from '../../../shared/processes.ts'
 import { SerialQueue } from '../../../shared/serial-queue.ts'
+import { forTimer } from '../../../shared/units.ts'
 import { untilServerEnds } from '../../system/launcher.ts'
 import { loginPath } from '../../system/login-path.ts'
 import { RUN_ID_VARIABLE } from '../../system/process-list.ts'
 import { ProcessTree } from '../../system/process-tree.ts'
-import type { Exchange } from '../proxy/exchange.ts'
+import type { Exchange } from '../http/exchange.ts'
 import type { RunSpec, Site } from '../routing/site.ts'
 import { WaitingRoom, type Gate, type Passage } from './gate.ts'
 import { OutputBuffer } from './output-buffer.ts'
@@ -229,6 +230,6 @@ export class ManagedProcess implements Gate {
       this.output.note('Stopped, as no request has come for a while.')
       this.stop().catch(this.host.onError)
     }
-    this.#idle = setTimeout(stopIdle, Math.min(idleMs, 2 ** 31 - 1)).unref()
+    this.#idle = setTimeout(stopIdle, forTimer(idleMs)).unref()
   }
 }

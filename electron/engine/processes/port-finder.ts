@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { listeningPorts } from '../../system/listening-ports.ts'
 import type { ProcessTree } from '../../system/process-tree.ts'
-import { localPort, mayBeWeb, speaksHttp } from '../listening-servers.ts'
-import { Dialer } from '../proxy/dial.ts'
+import { Dialer } from '../upstream/dial.ts'
+import { localPort, mayBeWeb, speaksHttp } from './listening-servers.ts'
 
 const EAGER_MS = 50
 const EAGER_FOR_MS = 30_000

@@ -1,10 +1,14 @@
+/**
+ * projects.yml: the projects that are up, what was approved, and the commands that were stopped.
+ */
+
 import { createHash } from 'node:crypto'
 import * as z from 'zod'
 import { FORMAT_VERSION } from '../../../shared/schema-parts.ts'
+import { identityOf } from '../../system/real-path.ts'
 import type { RunSpec } from '../routing/site.ts'
 import type { EditedFile } from '../store/edited-file.ts'
 import { fileFormat, type FileFormat } from '../store/file-format.ts'
-import { identityOf } from '../store/real-path.ts'
 import { rootMap, setValue } from '../store/yaml-edits.ts'
 
 const schema = z.object({

@@ -1,14 +1,16 @@
+/** What the pipeline needs from whoever runs it. */
+
 import type { Failure } from '../../../shared/failures.ts'
 import type { Ports } from '../../../shared/urls.ts'
 import type { Adapter } from '../adapt/adapter.ts'
+import type { Exchange } from '../http/exchange.ts'
+import type { RawHeaders } from '../http/headers.ts'
 import type { Gate } from '../processes/gate.ts'
 import type { RoutingTable } from '../routing/routing-table.ts'
 import type { Site } from '../routing/site.ts'
 import type { TrafficLog } from '../traffic/traffic-log.ts'
-import type { Exchange } from './exchange.ts'
-import type { RawHeaders } from './headers.ts'
-import type { Pings } from './pings.ts'
-import type { Upstreams } from './upstreams.ts'
+import type { Pings } from '../upstream/pings.ts'
+import type { Upstreams } from '../upstream/upstreams.ts'
 
 /** Where whoever starts the proxy can step in. `portico serve` uses these to act as other tools do. */
 export interface ProxyHooks {

@@ -1,5 +1,7 @@
+/** Lets the `send` library write a file to an exchange. */
+
 import { Writable } from 'node:stream'
-import type { Exchange } from './exchange.ts'
+import type { Exchange } from '../http/exchange.ts'
 
 /** As much of Node's ServerResponse as the `send` library uses, over an exchange of any version. */
 export class ResponseAdapter extends Writable {

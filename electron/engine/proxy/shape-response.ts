@@ -1,9 +1,18 @@
+/** A site's changes to responses: headers, replaced text and compression. */
+
 import type { Transform } from 'node:stream'
 import { constants, createGzip } from 'node:zlib'
-import type { HeaderEdits, Policy } from '../routing/policy.ts'
-import { decoderFor } from './content-coding.ts'
-import type { Exchange, ShapedResponse } from './exchange.ts'
-import { findHeader, joinHeader, valueIndex, withoutHeaders, type RawHeaders } from './headers.ts'
+import { decoderFor } from '../http/content-coding.ts'
+import type { Exchange, ShapedResponse } from '../http/exchange.ts'
+import {
+  editHeaders,
+  findHeader,
+  joinHeader,
+  valueIndex,
+  withoutHeaders,
+  type RawHeaders,
+} from '../http/headers.ts'
+import type { Policy } from '../routing/policy.ts'
 import { Replacer } from './replacer.ts'
 
 const TEXT =
@@ -19,10 +28,6 @@ const STALE = [
   'content-digest',
   'accept-ranges',
 ]
-
-export function editHeaders(headers: RawHeaders, { set, drop }: HeaderEdits): RawHeaders {
-  return [...withoutHeaders(headers, ...drop), ...set]
-}
 
 /** Applies a policy's header edits, replacements and compression to whatever response comes. */
 export function shapeResponses(exchange: Exchange, policy: Policy): void {

@@ -7,7 +7,6 @@ import type { Explanation } from '../../../shared/state.ts'
 import { authorityOf, hostOf, portOf, schemeOf } from '../../../shared/targets.ts'
 import { quote } from '../../../shared/text.ts'
 import { decide, type Decision } from './decide.ts'
-import { withFileRules } from './explain-files.ts'
 import { escapeUnsafe, rooted } from './request-path.ts'
 import { filePath, redirectLocation, upstreamRequest } from './rewrite.ts'
 import type { NameMatch, RoutingTable } from './routing-table.ts'
@@ -23,17 +22,6 @@ export function explainUrl(whole: RoutingTable, typed: string, witness?: Witness
   return explainRequest(requestFor(whole, typed), witness)
 }
 
-/** As `explainUrl`, with a look at the disk where the answer is a file. */
-export async function explainUrlFully(
-  whole: RoutingTable,
-  typed: string,
-  witness?: Witness,
-): Promise<Explanation> {
-  const request = requestFor(whole, typed)
-  const explanation = explainRequest(request, witness)
-  return 'kind' in request.outcome ? explanation : withFileRules(explanation, request.outcome)
-}
-
 interface Request {
   url: URL
   target: string
@@ -42,7 +30,7 @@ interface Request {
   outcome: Decision | Failure
 }
 
-function requestFor(whole: RoutingTable, typed: string): Request {
+export function requestFor(whole: RoutingTable, typed: string): Request {
   const { url, target } = parseUrl(typed)
   const host = hostOf(url).replace(/\.$/, '')
   const listener = whole.sites
@@ -54,7 +42,7 @@ function requestFor(whole: RoutingTable, typed: string): Request {
   return { url, target, host, found, outcome }
 }
 
-function explainRequest(
+export function explainRequest(
   { url, target, host, found, outcome }: Request,
   witness?: Witness,
 ): Explanation {

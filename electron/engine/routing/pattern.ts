@@ -1,3 +1,5 @@
+/** Users' regular expressions, which run in linear time. */
+
 import { RE2JS } from 're2js'
 import { invalid, messageOf } from '../../../shared/errors.ts'
 import { printable, quote } from '../../../shared/text.ts'

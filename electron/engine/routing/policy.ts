@@ -1,15 +1,14 @@
+/** The options that hold for a site or a route, compiled. Other layers act on them. */
+
 import { BlockList, isIP } from 'node:net'
 import { invalid } from '../../../shared/errors.ts'
 import type { Failure } from '../../../shared/failures.ts'
 import { POLICY_KEYS, type PolicyConfig } from '../../../shared/site-schema.ts'
 import { quote } from '../../../shared/text.ts'
-import { RateLimiter } from '../guards/rate-limiter.ts'
-import type { RawHeaders } from '../proxy/headers.ts'
+import type { HeaderEdits } from '../http/headers.ts'
 
-export interface HeaderEdits {
-  set: RawHeaders
-  /** In lower case; it includes the names that are set. */
-  drop: string[]
+export interface RateLimit {
+  perSecond: number
 }
 
 export interface User {
@@ -32,7 +31,8 @@ export interface Policy {
   closed: Failure | null
   gzip: boolean
   maxBody: number
-  limiter: RateLimiter | null
+  /** Destinations that have the same object count against one limit. */
+  rateLimit: RateLimit | null
   timeoutMs: number
   retries: number
   replacements: [from: Buffer, to: Buffer][] | null
@@ -50,7 +50,7 @@ export function inheritPolicy(route: PolicyConfig, site: PolicyConfig, sitePolic
   const policy = compile(
     Object.fromEntries(POLICY_KEYS.map((key) => [key, route[key] ?? site[key]])),
   )
-  return route.rateLimit === undefined ? { ...policy, limiter: sitePolicy.limiter } : policy
+  return route.rateLimit === undefined ? { ...policy, rateLimit: sitePolicy.rateLimit } : policy
 }
 
 function compile(config: PolicyConfig): Policy {
@@ -73,7 +73,7 @@ function compile(config: PolicyConfig): Policy {
       : null,
     gzip: config.gzip ?? false,
     maxBody: config.maxBody ?? 0,
-    limiter: rateLimit > 0 ? new RateLimiter(rateLimit) : null,
+    rateLimit: rateLimit > 0 ? { perSecond: rateLimit } : null,
     timeoutMs: config.timeout ?? 0,
     retries: config.retries ?? 0,
     replacements: replacements.length > 0 ? replacements : null,

@@ -1,3 +1,5 @@
+/** From a decision to the URL, file or redirect that it leads to. */
+
 import type { Failure } from '../../../shared/failures.ts'
 import { parseTarget, type ServerTarget } from '../../../shared/targets.ts'
 import type { Decision } from './decide.ts'

@@ -4,7 +4,7 @@ import { isPlainName, ruleOf } from '../../../shared/site-names.ts'
 import type { RawSite } from '../../../shared/site-schema.ts'
 import type { SourceId } from '../../../shared/state.ts'
 import type { ServerTarget } from '../../../shared/targets.ts'
-import type { AcmeSpec } from '../acme/spec.ts'
+import type { AcmeSpec } from './acme-spec.ts'
 import type { Pattern } from './pattern.ts'
 import type { Policy } from './policy.ts'
 

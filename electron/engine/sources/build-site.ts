@@ -5,21 +5,37 @@ import type { Endpoint } from '../../../shared/endpoints.ts'
 import { invalid, PorticoError } from '../../../shared/errors.ts'
 import { isAddress } from '../../../shared/names.ts'
 import { ruleOf } from '../../../shared/site-names.ts'
-import { routeOptions, routeSchema, siteOptions, siteSchema } from '../../../shared/site-schema.ts'
-import type { DestinationConfig, RawSite, RouteConfig } from '../../../shared/site-schema.ts'
+import {
+  routeOptions,
+  routeSchema,
+  siteOptions,
+  siteSchema,
+  type DestinationConfig,
+  type RawSite,
+  type RouteConfig,
+} from '../../../shared/site-schema.ts'
 import type { SourceId } from '../../../shared/state.ts'
 import { formatTarget, parseTarget, whyNoPath, type Target } from '../../../shared/targets.ts'
 import { printable, quote } from '../../../shared/text.ts'
-import { checkSpec, type AcmeSpec } from '../acme/spec.ts'
+import { resolveUserPath } from '../../client/paths.ts'
 import { MAIN_SCOPE, permits } from '../certs/scope.ts'
 import { firstConflict } from '../listeners/site-listeners.ts'
-import { resolveUserPath } from '../paths.ts'
+import { checkSpec, type AcmeSpec } from '../routing/acme-spec.ts'
 import { inMatchOrder } from '../routing/match-route.ts'
 import { Pattern } from '../routing/pattern.ts'
 import { buildPolicy, inheritPolicy, PLAIN_POLICY, type Policy } from '../routing/policy.ts'
 import { escapeUnsafe, normalisePath } from '../routing/request-path.ts'
-import { certifiedNamesOf, namesOf, plainNamesOf, wildcardDomainsOf } from '../routing/site.ts'
-import type { Destination, Match, Member, Route, Site } from '../routing/site.ts'
+import {
+  certifiedNamesOf,
+  namesOf,
+  plainNamesOf,
+  wildcardDomainsOf,
+  type Destination,
+  type Match,
+  type Member,
+  type Route,
+  type Site,
+} from '../routing/site.ts'
 import { atOnce, type Sliced } from '../store/slices.ts'
 
 export interface SiteOrigin {

@@ -1,11 +1,13 @@
+/** Keeps a path shut when its guard can't be read. */
+
 import { readFileSync } from 'node:fs'
 import type { Failure } from '../../../shared/failures.ts'
 import { parseSiteName } from '../../../shared/site-names.ts'
 import type { RawSite } from '../../../shared/site-schema.ts'
+import { checkReadable, readText } from '../../system/text-encoding.ts'
 import { PLAIN_POLICY } from '../routing/policy.ts'
 import type { Destination, Site } from '../routing/site.ts'
 import type { Sliced } from '../store/slices.ts'
-import { checkReadable, readText } from '../store/text-encoding.ts'
 import { buildSite, unlessFaulty, type SiteOrigin } from './build-site.ts'
 import { isGuardWord } from './guard-keys.ts'
 

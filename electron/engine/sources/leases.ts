@@ -1,9 +1,9 @@
 import type { ClientCommand, ProcessView } from '../../../shared/processes.ts'
 import { ProcessTree } from '../../system/process-tree.ts'
+import type { Exchange } from '../http/exchange.ts'
 import { WaitingRoom, type Gate, type Passage } from '../processes/gate.ts'
 import { PortFinder } from '../processes/port-finder.ts'
 import type { TreeRecords } from '../processes/tree-records.ts'
-import type { Exchange } from '../proxy/exchange.ts'
 import type { Site } from '../routing/site.ts'
 
 /** A connection to the control socket. */

@@ -1,17 +1,13 @@
-import { existsSync, statSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { existsSync } from 'node:fs'
+import { dirname } from 'node:path'
 import { PorticoError } from '../../../shared/errors.ts'
-import { foldersUpFrom } from '../processes/project-name.ts'
+import { describeFault, describeLines } from '../../system/file-fault.ts'
+import { readText } from '../../system/text-encoding.ts'
 import type { Site } from '../routing/site.ts'
-import { describeFault, describeLines } from '../store/file-fault.ts'
-import { realPathOf } from '../store/real-path.ts'
-import { atOnce, type Sliced } from '../store/slices.ts'
-import { readText } from '../store/text-encoding.ts'
+import type { Sliced } from '../store/slices.ts'
 import { YamlSource } from '../store/yaml-source.ts'
 import type { SiteOrigin } from './build-site.ts'
 import { readSites } from './config-format.ts'
-
-export const PROJECT_FILE_NAMES = ['portico.yml', 'portico.yaml']
 
 export interface Project {
   text: string
@@ -20,26 +16,11 @@ export interface Project {
   warnings: string[]
 }
 
-/** The path itself if it is a file, or else the project file in it or in the nearest folder above. */
-export function findProjectFile(path: string): string | null {
-  const real = realPathOf(path)
-  if (statSync(real, { throwIfNoEntry: false })?.isFile()) return real
-  // A link may lead into a project from outside it, or out of the project that holds it.
-  const found = [...foldersUpFrom(real), ...foldersUpFrom(path)]
-    .flatMap((folder) => PROJECT_FILE_NAMES.map((name) => join(folder, name)))
-    .find((file) => existsSync(file))
-  return found === undefined ? null : realPathOf(found)
-}
-
 export function projectOrigin(file: string): SiteOrigin {
   return { source: 'project', origin: file, folder: dirname(file) }
 }
 
 /** Throws all of the file's faults, if it has any. */
-export function readProject(path: string): Project {
-  return refuseFaulty(atOnce(readingProject(path)))
-}
-
 export function refuseFaulty(project: Project): Project {
   if (project.faults.length === 0) return project
   throw new PorticoError([...project.faults, ...project.warnings].join('\n'))

@@ -1,3 +1,5 @@
+/** Collects the sites and faults of a source that has another tool's format. */
+
 import { PorticoError } from '../../../shared/errors.ts'
 import type { RawSite } from '../../../shared/site-schema.ts'
 import type { Site } from '../routing/site.ts'

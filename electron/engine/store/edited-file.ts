@@ -5,10 +5,9 @@ import { codeOf, messageOf, PorticoError } from '../../../shared/errors.ts'
 import { SerialQueue } from '../../../shared/serial-queue.ts'
 import type { Problem } from '../../../shared/state.ts'
 import { formatSize } from '../../../shared/units.ts'
-import { describeDiskError, describeFault, describeLines, FileFault } from './file-fault.ts'
-import type { FileFormat } from './file-format.ts'
-import { removeDrafts, saveFile } from './save-file.ts'
-import { inSlices } from './slices.ts'
+import { removeDrafts, writeAtomically } from '../../system/atomic-write.ts'
+import { describeDiskError } from '../../system/disk-errors.ts'
+import { describeFault, describeLines, FileFault } from '../../system/file-fault.ts'
 import {
   checkReadable,
   decodeText,
@@ -16,8 +15,10 @@ import {
   MAX_FILE_BYTES,
   PLAIN_STYLE,
   type TextStyle,
-} from './text-encoding.ts'
-import { watchFile } from './watch-file.ts'
+} from '../../system/text-encoding.ts'
+import { watchFile } from '../../system/watch-file.ts'
+import type { FileFormat } from './file-format.ts'
+import { inSlices } from './slices.ts'
 import { YamlDraft } from './yaml-draft.ts'
 import { YamlSource } from './yaml-source.ts'
 
@@ -203,7 +204,7 @@ export class EditedFile<T> {
       )
     }
     try {
-      await saveFile(this.path, bytes)
+      await writeAtomically(this.path, bytes)
     } catch (error) {
       throw new PorticoError(`${this.path} could not be saved: ${describeDiskError(error)}`)
     }
@@ -212,7 +213,7 @@ export class EditedFile<T> {
   async #accept(snapshot: Snapshot<T>): Promise<void> {
     this.#current = snapshot
     try {
-      await saveFile(this.#lastGoodPath, snapshot.text, 0o600)
+      await writeAtomically(this.#lastGoodPath, snapshot.text, { mode: 0o600 })
       this.#copyFault = null
     } catch (error) {
       this.#copyFault = `No spare copy of it could be kept: ${describeDiskError(error)}`

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { quote } from '../../../shared/text.ts'
+import { FileFault, type LineFault } from '../../system/file-fault.ts'
 import { heldWorker } from '../../workers.ts'
-import { FileFault, type LineFault } from './file-fault.ts'
 import { atOnce, type Sliced } from './slices.ts'
 import { outlineOf, type Outline, type OutlineJob } from './yaml-outline.ts'
 import { childOf, treeOf, type YamlEntry, type YamlNode } from './yaml-tree.ts'

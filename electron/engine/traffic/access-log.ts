@@ -1,6 +1,6 @@
 import { basename, dirname } from 'node:path'
 import { createStream, type RotatingFileStream } from 'rotating-file-stream'
-import { findHeader } from '../proxy/headers.ts'
+import { findHeader } from '../http/headers.ts'
 import type { Entry } from './entry.ts'
 
 /** Lines beyond this much that the disk has not taken are dropped, not queued. */

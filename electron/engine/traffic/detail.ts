@@ -1,6 +1,6 @@
 import type { BodyView, TrafficDetail } from '../../../shared/traffic.ts'
-import { decoderFor } from '../proxy/content-coding.ts'
-import { findHeader, toPairs, type RawHeaders } from '../proxy/headers.ts'
+import { decoderFor } from '../http/content-coding.ts'
+import { findHeader, toPairs, type RawHeaders } from '../http/headers.ts'
 import { describeMatch } from '../routing/site-view.ts'
 import type { BodyStore } from './body-store.ts'
 import type { Capture, Entry } from './entry.ts'

@@ -1,8 +1,10 @@
+/** One recorded exchange. */
+
 import type { Adaptation } from '../../../shared/adaptations.ts'
 import type { Failure } from '../../../shared/failures.ts'
 import type { ExchangeState, TrafficRecord } from '../../../shared/traffic.ts'
-import type { Observer, RequestHead } from '../proxy/exchange.ts'
-import { findHeader, type RawHeaders } from '../proxy/headers.ts'
+import type { Observer, RequestHead } from '../http/exchange.ts'
+import { findHeader, type RawHeaders } from '../http/headers.ts'
 import type { Route } from '../routing/site.ts'
 import { MAX_BODY_BYTES, type BodyStore, type Pieces } from './body-store.ts'
 

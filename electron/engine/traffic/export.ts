@@ -3,7 +3,7 @@ import { STATUS_CODES } from 'node:http'
 import type { BodyView, TrafficDetail } from '../../../shared/traffic.ts'
 import { shQuote } from '../../system/quoting.ts'
 import { VERSION } from '../../version.ts'
-import { endToEnd, toPairs, withoutHeaders } from '../proxy/headers.ts'
+import { endToEnd, toPairs, withoutHeaders } from '../http/headers.ts'
 import { maskBody, maskHeader, maskUrl } from './masking.ts'
 
 type Pairs = [string, string][]

@@ -1,6 +1,12 @@
-import { ACTIVITY_BUCKET_MS, ACTIVITY_BUCKETS, TRAFFIC_CAPACITY } from '../../../shared/traffic.ts'
-import type { Activity, TrafficChanges, TrafficRecord } from '../../../shared/traffic.ts'
-import type { Exchange } from '../proxy/exchange.ts'
+import {
+  ACTIVITY_BUCKET_MS,
+  ACTIVITY_BUCKETS,
+  TRAFFIC_CAPACITY,
+  type Activity,
+  type TrafficChanges,
+  type TrafficRecord,
+} from '../../../shared/traffic.ts'
+import type { Exchange } from '../http/exchange.ts'
 import type { Decision } from '../routing/decide.ts'
 import type { Site } from '../routing/site.ts'
 import { BodyStore } from './body-store.ts'

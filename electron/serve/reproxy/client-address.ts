@@ -1,7 +1,7 @@
 import { isIP } from 'node:net'
 import { MAIN_SCOPE, permits } from '../../engine/certs/scope.ts'
-import type { Exchange } from '../../engine/proxy/exchange.ts'
-import { joinHeader, withoutHeaders, type RawHeaders } from '../../engine/proxy/headers.ts'
+import type { Exchange } from '../../engine/http/exchange.ts'
+import { joinHeader, withoutHeaders, type RawHeaders } from '../../engine/http/headers.ts'
 import { commaList } from '../../engine/sources/formats/reproxy-rules.ts'
 
 /** With --remote-lookup-headers, the person has said that whatever is in front sets these. */

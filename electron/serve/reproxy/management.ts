@@ -1,9 +1,9 @@
 import { createServer } from 'node:http'
 import { resolve } from 'node:path'
-import type { Service } from '../../engine/listeners/bind.ts'
 import { splitTarget } from '../../engine/routing/request-path.ts'
 import { describeMatch } from '../../engine/routing/site-view.ts'
 import type { Entry } from '../../engine/traffic/entry.ts'
+import type { Service } from '../../system/bind.ts'
 import type { Flags } from '../flags.ts'
 import type { Providers } from './providers.ts'
 

@@ -1,4 +1,4 @@
-import { findHeader } from '../../engine/proxy/headers.ts'
+import { findHeader } from '../../engine/http/headers.ts'
 import { escapeBytes } from '../../engine/traffic/access-log.ts'
 import type { Entry } from '../../engine/traffic/entry.ts'
 

@@ -5,14 +5,14 @@ import { invalid, messageOf } from '../../../shared/errors.ts'
 import type { Failure, FailureKind } from '../../../shared/failures.ts'
 import { isAddress } from '../../../shared/names.ts'
 import { parsePort } from '../../../shared/targets.ts'
-import { parseSize } from '../../../shared/units.ts'
+import { forTimer, parseSize } from '../../../shared/units.ts'
+import type { Exchange } from '../../engine/http/exchange.ts'
 import { sendFailure } from '../../engine/pages/error-page.ts'
-import type { Exchange } from '../../engine/proxy/exchange.ts'
 import { destinationsOf, membersOf, plainNamesOf } from '../../engine/routing/site.ts'
-import { readText } from '../../engine/store/text-encoding.ts'
 import { AccessLog } from '../../engine/traffic/access-log.ts'
+import { readText } from '../../system/text-encoding.ts'
 import { acmeTls } from '../acme-tls.ts'
-import { LONGEST_MS, type Flags } from '../flags.ts'
+import type { Flags } from '../flags.ts'
 import { Standalone, type Output, type Tls } from '../standalone.ts'
 import { staticTls } from '../static-tls.ts'
 import { clientAddress, reproxyHeaders } from './client-address.ts'
@@ -40,7 +40,7 @@ export async function startReproxy(
   const tls = tlsOf(flags, output)
   const { main, redirector } = endpointsOf(flags, tls !== null, isInDocker)
   const time = (name: 'read-header' | 'idle' | 'dial' | 'idle-conn'): number =>
-    flags.duration(`timeout.${name}`) || LONGEST_MS
+    forTimer(flags.duration(`timeout.${name}`) || Infinity)
   const frontDoor = new FrontDoor(flags, providers, tls !== null)
   // Read before anything is opened, which would keep the process alive after a bad flag.
   const management = flags.isOn('mgmt.enabled') ? flags.read('mgmt.listen', parseEndpoint) : null

@@ -1,3 +1,5 @@
+/** Where a container engine may be listening. */
+
 import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import type { RequestOptions } from 'node:http'

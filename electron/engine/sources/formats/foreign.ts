@@ -1,11 +1,13 @@
+/** Tells which other tool a file or folder belongs to, and reads it. */
+
 import { existsSync, statSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { PorticoError } from '../../../../shared/errors.ts'
 import { parseSiteName } from '../../../../shared/site-names.ts'
 import type { SourceId } from '../../../../shared/state.ts'
 import { quote } from '../../../../shared/text.ts'
-import { atOnce, type Sliced } from '../../store/slices.ts'
-import { readText } from '../../store/text-encoding.ts'
+import { readText } from '../../../system/text-encoding.ts'
+import type { Sliced } from '../../store/slices.ts'
 import { YamlSource } from '../../store/yaml-source.ts'
 import { Translation } from '../translation.ts'
 import { translateVirtualHostProxy, translatingVproxy } from './port-lists.ts'
@@ -24,10 +26,6 @@ export interface Foreign {
 }
 
 /** Reads another tool's file or folder, telling the format by what is in it. */
-export function readForeign(path: string): Foreign {
-  return atOnce(readingForeign(path))
-}
-
 export function* readingForeign(path: string): Sliced<Foreign> {
   const translation = new Translation()
   if (!statSync(path).isDirectory()) {

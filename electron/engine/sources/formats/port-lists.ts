@@ -4,8 +4,8 @@ import { invalid } from '../../../../shared/errors.ts'
 import { parseName, urlHost } from '../../../../shared/names.ts'
 import { parsePort } from '../../../../shared/targets.ts'
 import { printable, quote, textOf } from '../../../../shared/text.ts'
-import { atOnce, type Sliced } from '../../store/slices.ts'
-import { readText } from '../../store/text-encoding.ts'
+import { readText } from '../../../system/text-encoding.ts'
+import type { Sliced } from '../../store/slices.ts'
 import type { Translation } from '../translation.ts'
 
 const PORT_OR_ADDRESS = /^(?:(\d+(?:\.\d+){3}|\[[\da-f:.]+\]|[a-z][\w.-]*):)?(\d+)$/i
@@ -27,10 +27,6 @@ export function translateVirtualHostProxy(into: Translation, folder: string): vo
 }
 
 /** vproxy's vhosts.json. */
-export function translateVproxy(into: Translation, json: object): void {
-  atOnce(translatingVproxy(into, json))
-}
-
 export function* translatingVproxy(into: Translation, json: object): Sliced<void> {
   for (const [name, entry] of Object.entries(json)) {
     yield into.attempt(printable(name), () => {

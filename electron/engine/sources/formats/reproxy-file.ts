@@ -2,7 +2,7 @@ import * as z from 'zod'
 import { invalid, PorticoError } from '../../../../shared/errors.ts'
 import { flag, textOrNumber } from '../../../../shared/schema-parts.ts'
 import { quote } from '../../../../shared/text.ts'
-import { atOnce, type Sliced } from '../../store/slices.ts'
+import type { Sliced } from '../../store/slices.ts'
 import type { YamlSource } from '../../store/yaml-source.ts'
 import type { YamlNode } from '../../store/yaml-tree.ts'
 import { validate } from '../build-site.ts'
@@ -34,12 +34,7 @@ const ruleSchema = z.object(
 
 const KEYS = Object.keys(ruleSchema.shape)
 
-/** reproxy's YAML: a list of rules for each server. */
-export function readReproxyFile(into: Translation, source: YamlSource): ReproxyRule[] {
-  return atOnce(readingReproxyFile(into, source))
-}
-
-/** `prefix` goes in front of each place. */
+/** reproxy's YAML: a list of rules for each server. `prefix` goes in front of each place. */
 export function* readingReproxyFile(
   into: Translation,
   source: YamlSource,

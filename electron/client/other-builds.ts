@@ -1,0 +1,50 @@
+/** Talking to an engine that is older or newer than this client. */
+
+import { describeBuild, isLaterVersion } from '../../shared/builds.ts'
+import { ofName, ofTarget } from '../../shared/obstacles.ts'
+import type { EngineStatus, Problem, SiteView } from '../../shared/state.ts'
+import { BUILD, VERSION } from '../version.ts'
+
+/**
+ * An engine's reply as this build expects it: with the fields that an earlier engine does not send,
+ * and with a problem in its status if it is not this build.
+ */
+export function adoptReply(method: string, reply: unknown): unknown {
+  if (method === 'traffic.detail' && reply) return { adaptations: [], ...reply }
+  // The rest of the traffic holds no sites, and there is a lot of it.
+  return method.startsWith('traffic.') ? reply : adopt(reply)
+}
+
+function adopt(reply: unknown): unknown {
+  if (Array.isArray(reply)) return reply.map(adopt)
+  if (typeof reply !== 'object' || reply === null) return reply
+  if ('nameFault' in reply) return adoptSite(reply as SiteView)
+  const adopted: Record<string, unknown> = { ...reply }
+  for (const key of ['site', 'sites']) if (key in adopted) adopted[key] = adopt(adopted[key])
+  return 'siteCount' in reply && 'pid' in reply ? adoptStatus(adopted as never) : adopted
+}
+
+function adoptSite(site: SiteView): SiteView {
+  const { adaptations = [], sharedAt = [] } = site
+  const obstacles = site.obstacles ?? [ofName(site), ofTarget(site)].filter((own) => own !== null)
+  return { ...site, adaptations, sharedAt, obstacles }
+}
+
+function adoptStatus(sent: EngineStatus): EngineStatus {
+  const status = { ...sent, build: sent.build ?? null }
+  if (BUILD === null || status.build === BUILD) return status
+  return { ...status, problems: [mismatch(status), ...status.problems] }
+}
+
+function mismatch(engine: EngineStatus): Problem {
+  const versions = `It is ${describeBuild(engine)}, and this is ${describeBuild({ version: VERSION, build: BUILD })}.`
+  const next = isLaterVersion(engine.version, VERSION)
+    ? `Update this copy of Portico, or run "portico restart" to go back to ${VERSION}.`
+    : 'Run "portico restart" to switch to this one.'
+  return {
+    severity: 'warning',
+    title: 'The engine that is running is another build',
+    message: `${versions} ${next}`,
+    fix: { kind: 'restart' },
+  }
+}

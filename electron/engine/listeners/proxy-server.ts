@@ -1,0 +1,93 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Adaptation } from '../../../shared/adaptations.ts'
+import type { Ports } from '../../../shared/urls.ts'
+import type { Service } from '../../system/bind.ts'
+import { Adapter } from '../adapt/adapter.ts'
+import type { Peer } from '../http/exchange.ts'
+import type { ProxyContext, ProxyHooks } from '../proxy/context.ts'
+import { handleRequest } from '../proxy/handle-request.ts'
+import type { Decision } from '../routing/decide.ts'
+import { RoutingTable } from '../routing/routing-table.ts'
+import { destinationsOf, serversOf, type Site } from '../routing/site.ts'
+import { atOnce, gathering, type Sliced } from '../store/slices.ts'
+import type { TrafficLog } from '../traffic/traffic-log.ts'
+import { Pings } from '../upstream/pings.ts'
+import type { UpstreamTimes } from '../upstream/upstream.ts'
+import { Upstreams } from '../upstream/upstreams.ts'
+import { Front, type FrontOptions } from './front.ts'
+
+export interface ProxyOptions extends Omit<FrontOptions, 'onExchange'> {
+  /** Null while only loopback, and shared sites, are listened for. */
+  listen: string | null
+  /** Whether it may change requests to suit a dev server. */
+  adapts?: boolean
+  traffic: TrafficLog
+  hooks: ProxyHooks
+  upstreamTimes?: Partial<UpstreamTimes>
+  ports(): Ports
+  onHealthChange(): void
+}
+
+/** The proxy from connections to upstreams. It knows nothing of where its sites come from. */
+export class ProxyServer implements ProxyContext {
+  readonly listen: string | null
+  readonly upstreams: Upstreams
+  readonly adapter: Adapter | undefined
+  readonly pings: Pings
+  readonly traffic: TrafficLog
+  readonly hooks: ProxyHooks
+  readonly #front: Front
+  table: RoutingTable = new RoutingTable([])
+  paused = false
+
+  constructor(private readonly options: ProxyOptions) {
+    this.listen = options.listen
+    this.traffic = options.traffic
+    this.hooks = options.hooks
+    this.upstreams = new Upstreams(options.onHealthChange, options.upstreamTimes)
+    this.adapter = options.adapts ? new Adapter(options.onHealthChange) : undefined
+    this.pings = new Pings(options.onHealthChange)
+    this.#front = new Front({ ...options, onExchange: (exchange) => handleRequest(exchange, this) })
+  }
+
+  get ports(): Ports {
+    return this.options.ports()
+  }
+
+  /** What to hand a listener. `listener` limits it to the sites that name that address. */
+  service(scheme: Peer['scheme'], listener?: string): Service {
+    return {
+      protocol: 'tcp',
+      onConnection: (socket, relayed) => this.#front.accept(socket, { scheme, listener }, relayed),
+    }
+  }
+
+  adaptationsOf(site: Site): Adaptation[] {
+    return this.adapter?.of(site) ?? []
+  }
+
+  adaptationsFor({ name, host }: Decision): Adaptation[] {
+    return this.adapter?.of(name.site, host) ?? []
+  }
+
+  setSites(sites: readonly Site[]): void {
+    atOnce(this.settingSites(sites))
+  }
+
+  *settingSites(sites: readonly Site[]): Sliced<void> {
+    this.table = yield* RoutingTable.building(sites)
+    this.adapter?.follow(this.table)
+    const destinations = yield* gathering(this.table.sites, destinationsOf)
+    yield* this.upstreams.keepingOnly(yield* gathering(destinations, serversOf))
+  }
+
+  /** Gives the requests under way `drainMs` to finish, then closes every connection. */
+  async close(drainMs: number): Promise<void> {
+    const deadline = performance.now() + drainMs
+    do await sleep(20)
+    while (this.traffic.unfinished > 0 && performance.now() < deadline)
+    // A response counts as finished when its last byte is queued, so the sockets get time to empty.
+    await this.#front.closeConnections(Math.max(deadline - performance.now(), 0))
+    this.upstreams.close()
+  }
+}

@@ -1,0 +1,22 @@
+import { codeOf, messageOf } from '../../shared/errors.ts'
+
+/** The cause and the next step, to follow a colon. */
+export function describeDiskError(error: unknown): string {
+  switch (codeOf(error)) {
+    case 'ENOSPC':
+    case 'EDQUOT':
+      return 'the disk is full. Free some space and try again.'
+    case 'EACCES':
+    case 'EPERM':
+      return 'permission was denied. Check that it belongs to you.'
+    case 'EROFS':
+      return 'the file system is read-only. Use a place that can be written to.'
+    case 'EISDIR':
+      return 'it is a folder. Move it out of the way.'
+    case 'EEXIST':
+    case 'ENOTDIR':
+      return 'a file stands where a folder is needed. Move it out of the way.'
+    default:
+      return `${messageOf(error)}.`
+  }
+}
