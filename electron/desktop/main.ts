@@ -43,6 +43,8 @@ function launch(): void {
   const windows = new Windows()
   const raise = (): void => void app.whenReady().then(() => windows.showMain())
   registerAppScheme()
+  // The windows load nothing from any network, so Chromium's service needs no process of its own.
+  app.commandLine.appendSwitch('enable-features', 'NetworkServiceInProcess2')
 
   app.on('second-instance', raise).on('activate', raise)
   app.on('browser-window-focus', () => link.refresh())

@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { extname, posix } from 'node:path'
 import { app, protocol, session } from 'electron'
-import { contentType } from 'mime-types'
 import { assetPath } from '../assets.ts'
 
 const SCHEME = 'portico'
@@ -20,6 +19,13 @@ const POLICY = [
   "form-action 'none'",
   "frame-ancestors 'none'",
 ].join('; ')
+
+/** All that the renderer's build makes. */
+const TYPES: Record<string, string> = {
+  '.css': 'text/css; charset=utf-8',
+  '.html': 'text/html; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+}
 
 export function isAppUrl(url: string): boolean {
   return url.startsWith(APP_URL)
@@ -40,7 +46,7 @@ export function serveRenderer(): void {
     const file = pathname === '/' ? '/index.html' : posix.normalize(pathname)
     const body = files.get(file)
     if (!body) return new Response(null, { status: 404 })
-    const type = contentType(extname(file)) || 'application/octet-stream'
+    const type = TYPES[extname(file)] ?? 'application/octet-stream'
     return new Response(body, {
       headers: { 'content-type': type, 'content-security-policy': POLICY },
     })

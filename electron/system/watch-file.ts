@@ -29,10 +29,10 @@ export function watchFile(
       // The path may lead to another file by now.
       start()
       onChange()
-    }, SETTLE_MS)
+    }, SETTLE_MS).unref()
   }
   const add = (place: string, name?: string): void => {
-    const watcher = watch(place, (_event, changedName) => {
+    const watcher = watch(place, { persistent: false }, (_event, changedName) => {
       if (name === undefined || changedName === null || changedName === name) changed()
     })
     watchers.push(watcher.on('error', onError))

@@ -90,7 +90,7 @@ export class LeafCache {
         issuedAt,
         notAfter: Math.min(notAfter, validityOf((root.issuer as Issuer).certificate).notAfter),
       }))
-      .sort((a, b) => +isAddress(a.name) - +isAddress(b.name) || a.name.localeCompare(b.name))
+      .sort((a, b) => +isAddress(a.name) - +isAddress(b.name) || (a.name < b.name ? -1 : 1))
   }
 
   #crlUrl({ certificate }: Issuer): string | undefined {

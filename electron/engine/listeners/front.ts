@@ -17,7 +17,7 @@ const HANDSHAKE_TIMEOUT_MS = 60_000
  * 22.21 and 24.21 forget HTTP/2. In one flat list, whichever key the client sent is taken.
  */
 const ecdhCurve =
-  process.versions.openssl.localeCompare('3.5', 'en', { numeric: true }) >= 0
+  /^(3\.([5-9]|\d\d)|[4-9]\.)/.test(process.versions.openssl)
     ? 'X25519MLKEM768:X25519:P-256:P-384:P-521:X448'
     : undefined
 

@@ -5,13 +5,18 @@ import type { Exchange, Peer } from '../http/exchange.ts'
 import { Http2Exchange } from '../http/http2-exchange.ts'
 import { MAX_HEADER_BYTES, MAX_HEADER_COUNT } from '../http/limits.ts'
 import { HAS_FIXED_RESET_LIMIT, ResetBudget } from './reset-budget.ts'
-import { renewStreamTable, STREAMS_PER_TABLE } from './stream-table.ts'
 
 const MEGABYTE = 1024 * 1024
 
 /** The default windows of 64 KB would hold an upload to one round trip for each. */
 const STREAM_WINDOW = MEGABYTE
 const SESSION_WINDOW = 16 * MEGABYTE
+
+/**
+ * When a Set rehashes, V8 leaves its old table pointing at the entries and at the next table. Once one
+ * has grown old, that chain keeps every later stream alive until a full collection. A copy starts afresh.
+ */
+const STREAMS_PER_SET = 256
 
 const OPTIONS: ServerOptions & { streamResetBurst: number; streamResetRate: number } = {
   settings: {
@@ -57,10 +62,7 @@ export class Http2Server {
       'stream',
       (stream: ServerHttp2Stream, fields: IncomingHttpHeaders, _flags: number, raw: string[]) => {
         this.#streams.add(stream.on('close', () => this.#streams.delete(stream)))
-        if (++count % STREAMS_PER_TABLE === 0) {
-          this.#streams = new Set(this.#streams)
-          renewStreamTable(session)
-        }
+        if (++count % STREAMS_PER_SET === 0) this.#streams = new Set(this.#streams)
         const exchange = new Http2Exchange(peer, stream, fields, raw)
         if (!budget) return this.onExchange(exchange)
         stream.on('aborted', budget.spend)

@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { listeningPorts } from '../../system/listening-ports.ts'
 import type { ProcessTree } from '../../system/process-tree.ts'
+import { sharedLook } from '../../system/shared-look.ts'
 import { Dialer } from '../upstream/dial.ts'
 import { localPort, mayBeWeb, speaksHttp } from './listening-servers.ts'
 
-const EAGER_MS = 50
+const EAGER_MS = 25
 const EAGER_FOR_MS = 30_000
 const RELAXED_MS = 1000
 /** After this, only a request starts the search again. As long as a request waits. */
@@ -15,6 +16,9 @@ const SETTLE_MS = 250
 /** How long a port that has not answered yet keeps the higher ones waiting. */
 const PRECEDENCE_MS = 1500
 const RECHECK_MS = 3000
+
+/** Which ports are open costs less to find out than whose they are. */
+const anyonesPorts = sharedLook(async () => (await listeningPorts([])).map(({ port }) => port).join())
 
 /**
  * Finds the port that a command serves on: the one it was given, or else the one it really opened.
@@ -27,6 +31,7 @@ export class PortFinder {
   readonly #probes = new Map<number, Promise<boolean>>()
   #search: AbortController | undefined
   #wantedAt = 0
+  #last: { everyones: string; own: number[]; at: number } | undefined
 
   constructor(
     private readonly tree: ProcessTree,
@@ -60,6 +65,7 @@ export class PortFinder {
     this.#search?.abort()
     this.#search = undefined
     this.#probes.clear()
+    this.#last = undefined
     this.port = null
     this.onLook(true)
     this.want()
@@ -108,6 +114,14 @@ export class PortFinder {
 
   async #openPorts(): Promise<number[]> {
     if (!this.acceptsOthers) return []
+    const everyones = await anyonesPorts()
+    // A port may also have changed hands between two looks.
+    if (everyones !== this.#last?.everyones || performance.now() - this.#last.at > RECHECK_MS)
+      this.#last = { everyones, own: await this.#ownPorts(), at: performance.now() }
+    return this.#last.own
+  }
+
+  async #ownPorts(): Promise<number[]> {
     const pids = await this.tree.members()
     const open = (await listeningPorts(pids)).filter(
       ({ pid, onLoopback }) => onLoopback && pid !== null && pids.includes(pid),

@@ -60,7 +60,9 @@ class PooledResponse implements Dispatcher.DispatchHandler {
   }
 
   onHeaders(status: number, headers: Buffer[], resume: () => void, reason: string): boolean {
-    this.#exchange.onDrain = resume
+    // A pipelined answer's head can set off the drain of the one before it, and undici's parsers
+    // can't run inside each other.
+    this.#exchange.onDrain = () => process.nextTick(() => this.#exchange.onDrain && resume())
     const text = toText(headers)
     if (status >= 200) this.relay.plan.upstream.isKeepingAlive = keepsAlive(text)
     this.relay.respond(status === RENUMBERED_CONTINUE ? 100 : status, text, reason)
