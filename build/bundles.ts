@@ -62,6 +62,9 @@ export const NODE_BUNDLES: BuildOptions[] = [
     splitting: true,
     // V8 keeps the source in memory. Without comments and indents, an engine is 6 MB smaller.
     minifyWhitespace: true,
+    minifySyntax: true,
+    // The licences are in THIRD-PARTY-NOTICES.txt.
+    legalComments: 'none',
     lineLimit: 1000,
     banner: {
       js: `import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url), __filename = require('node:url').fileURLToPath(import.meta.url);`,

@@ -1,6 +1,7 @@
 import { parentPort, workerData, type MessagePort } from 'node:worker_threads'
 import { toReply } from '../../shared/errors.ts'
 import { startUnlessRunning, type Engine } from '../engine/start.ts'
+import { releaseMemoryWhenIdle } from '../system/idle-memory.ts'
 
 export type Order = 'stop' | 'reload' | { report: string }
 
@@ -15,6 +16,7 @@ process.on('uncaughtException', (error) => {
 app.postMessage(await toReply(start))
 if (engine) {
   app.on('message', obey)
+  releaseMemoryWhenIdle()
   await engine.stopped
 }
 process.exit(0)

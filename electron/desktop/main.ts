@@ -5,6 +5,7 @@ import { app, dialog, nativeTheme } from 'electron'
 import { messageOf } from '../../shared/errors.ts'
 import { statePaths } from '../client/paths.ts'
 import { describeDiskError } from '../system/disk-errors.ts'
+import { releaseMemoryWhenIdle } from '../system/idle-memory.ts'
 import { onReloadSignal } from '../system/reload-signal.ts'
 import { installAppMenu } from './app-menu.ts'
 import { EngineLink } from './engine-link.ts'
@@ -78,6 +79,7 @@ function launch(): void {
         windows.broadcast(event)
       })
       watchHealth(link)
+      releaseMemoryWhenIdle()
       await Promise.race([link.start(), sleep(WINDOW_WAIT_MS)])
       if (!process.argv.includes('--hidden')) windows.showMain()
     },

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net'
-import { joinStreams } from '../system/join-streams.ts'
+import { splice } from './splice.ts'
 
 const MAX_WAITING = 4096
 const WAIT_MS = 10_000
@@ -20,7 +20,7 @@ export class Relays {
   /** The bytes are opaque here: the helper parses no HTTP and no TLS. */
   attach(id: number, engine: Socket): void {
     const client = this.#clients.take(id)
-    if (client) joinStreams(client, engine)
+    if (client) splice(client, engine)
     else engine.destroy()
   }
 

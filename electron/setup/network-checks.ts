@@ -145,7 +145,8 @@ function unresolved(
 ): Check {
   const known = nameFault && fromProblem(name, { severity: 'error', ...nameFault })
   const isOnlySetup = nameFault?.fix.kind === 'setup' && state.helper !== 'ready'
-  const [fix, action] = known?.fix && !isOnlySetup ? [known.fix, known.action] : nextStep(state, HOSTS_FAULT)
+  const [fix, action] =
+    known?.fix && !isOnlySetup ? [known.fix, known.action] : nextStep(state, HOSTS_FAULT)
   if (isUnder(name, 'localhost')) return warned(`Name ${name}`, ONLY_BROWSERS, fix, action)
   const detail =
     addresses.length > 0

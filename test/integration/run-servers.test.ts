@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { send } from '../support/clients.ts'
@@ -110,4 +110,13 @@ test('--no-adapt turns it off for add and connect, which prints the hint', async
   )
   expect(await Promise.all(statuses)).toEqual([403, 403, 200])
   await expect.poll(() => client.stderr).toContain('Add "held.test" to server.allowedHosts')
+})
+
+test("git keeps the roots that its own settings name, and gains Portico's", async () => {
+  const [portico, company] = [await Portico.create(), await Portico.start()]
+  const settings = `[http "https://git.example"]\n\tsslCAInfo = ${company.rootPath}\n`
+  writeFileSync(join(portico.env.HOME as string, '.gitconfig'), settings)
+  const { stdout } = await portico.cli('run', '--name', 'shop', 'sh', '-c', 'cat "$GIT_SSL_CAINFO"')
+  for (const { rootPath } of [portico, company])
+    expect(stdout).toContain(readFileSync(rootPath, 'utf8').trim())
 })

@@ -16,10 +16,9 @@ const HANDSHAKE_TIMEOUT_MS = 60_000
  * OpenSSL 3.5's own order asks a client with no post-quantum key for a second hello, in which Node
  * 22.21 and 24.21 forget HTTP/2. In one flat list, whichever key the client sent is taken.
  */
-const ecdhCurve =
-  /^(3\.([5-9]|\d\d)|[4-9]\.)/.test(process.versions.openssl)
-    ? 'X25519MLKEM768:X25519:P-256:P-384:P-521:X448'
-    : undefined
+const ecdhCurve = /^(3\.([5-9]|\d\d)|[4-9]\.)/.test(process.versions.openssl)
+  ? 'X25519MLKEM768:X25519:P-256:P-384:P-521:X448'
+  : undefined
 
 export interface FrontOptions {
   onExchange(exchange: Exchange): void

@@ -4,7 +4,7 @@ import { bind } from '../../system/bind.ts'
 import { RUN_ID_VARIABLE } from '../../system/process-list.ts'
 import { plainNamesOf, wildcardDomainsOf, type Site } from '../routing/site.ts'
 import { nameVariables } from './child-names.ts'
-import { otherTrustVariables, trustVariables } from './child-trust.ts'
+import { ChildTrust } from './child-trust.ts'
 
 /** The ports from 1024 up that browsers and `fetch` refuse (the Fetch standard, "bad port"). */
 const BAD_PORTS: ReadonlySet<number> = new Set([
@@ -40,11 +40,12 @@ export async function childEnvironment(needs: EnvironmentNeeds): Promise<Record<
   const { site, url, port, own, roots, folder } = needs
   const hosts = [...plainNamesOf(site), ...wildcardDomainsOf(site).map((domain) => `.${domain}`)]
   const fewest = hosts.filter((host) => !(site.subdomains && hosts.includes(`.${host}`)))
+  const trust = new ChildTrust(own, roots, folder)
   const basics = {
     PORT: String(port),
     PORTICO_URL: url,
     [RUN_ID_VARIABLE]: randomUUID(),
-    ...(await trustVariables(own, roots, folder)),
+    ...(await trust.basics()),
     __VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS: listed(
       own.__VITE_ADDITIONAL_SERVER_ALLOWED_HOSTS,
       fewest,
@@ -62,13 +63,10 @@ export async function childEnvironment(needs: EnvironmentNeeds): Promise<Record<
     own.all_proxy ||
     own.ALL_PROXY
   const direct = listed(noProxy, ['localhost', '.localhost', '.test', '127.0.0.1', ...hosts])
-  const [trust, names] = await Promise.all([
-    otherTrustVariables(own, roots, folder),
-    nameVariables(own, folder),
-  ])
+  const [others, names] = await Promise.all([trust.others(), nameVariables(own, folder)])
   return {
     ...basics,
-    ...trust,
+    ...others,
     ...names,
     RAILS_DEVELOPMENT_HOSTS: listed(own.RAILS_DEVELOPMENT_HOSTS, hosts),
     ...(hasProxy && noProxy !== '*' && { no_proxy: direct, NO_PROXY: direct }),

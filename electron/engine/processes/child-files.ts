@@ -14,7 +14,8 @@ export async function writeChildFile(
   name: string,
 ): Promise<string> {
   const path = join(folder, createHash('sha256').update(content).digest('hex').slice(0, 16) + name)
+  if (existsSync(path)) return path
   await mkdir(dirname(path), { recursive: true })
-  if (!existsSync(path)) await writeAtomically(path, Buffer.from(content))
+  await writeAtomically(path, content)
   return path
 }

@@ -18,7 +18,9 @@ const PRECEDENCE_MS = 1500
 const RECHECK_MS = 3000
 
 /** Which ports are open costs less to find out than whose they are. */
-const anyonesPorts = sharedLook(async () => (await listeningPorts([])).map(({ port }) => port).join())
+const anyonesPorts = sharedLook(async () =>
+  (await listeningPorts([])).map(({ port }) => port).join(),
+)
 
 /**
  * Finds the port that a command serves on: the one it was given, or else the one it really opened.

@@ -12,7 +12,6 @@ import { forwardsLeft } from '../upstream/forwarded-headers.ts'
 import type { ProxyContext } from './context.ts'
 import { passGate } from './pass-gate.ts'
 import type { Delivery } from './proxy-to-pool.ts'
-import { serveFiles } from './serve-files.ts'
 import { shapeResponses } from './shape-response.ts'
 
 const AUTHORITY = /^(?:([\w.-]*)|\[([\da-f:.]+)\])(?::\d*)?$/i
@@ -119,7 +118,10 @@ function deliver(delivery: Delivery): void {
     case 'redirect':
       return exchange.reply(action.status, ['location', redirectLocation(decision, action)])
     case 'files':
-      return void serveFiles(exchange, action, filePath(decision), fail)
+      // Its tables of types take memory that most people's engines need not hold.
+      return void import('./serve-files.ts').then(({ serveFiles }) =>
+        serveFiles(exchange, action, filePath(decision), fail),
+      )
     case 'process':
     case 'proxy':
       // RFC 9110, section 7.6.2: with no forwards left, the proxy is the final recipient.
