@@ -26,6 +26,8 @@ export interface TreeRecord {
 export class ProcessTree {
   #known: Map<number, string | null>
   #bystanders = new Set<string>()
+  /** Seen to be no part of it, which spares reading their environment again. */
+  #strangers = new Set<string>()
   /** The child itself, until it has been waited for. Its id is nobody else's until then. */
   #root: number | undefined
   #listedAt = -Infinity
@@ -60,16 +62,17 @@ export class ProcessTree {
   /** Throws if the processes can't be listed, and then forgets none. */
   async members(): Promise<number[]> {
     const all = await this.list()
+    const key = ({ pid, started }: ProcessInfo): string => `${pid} ${started}`
     const isKnown = (own: ProcessInfo): boolean =>
       this.#known.get(own.pid) === null ||
       this.#known.get(own.pid) === own.started ||
-      own.runId === this.runId
+      (!this.#strangers.has(key(own)) && own.runId === this.runId)
     const tree = withDescendants(all, all.filter(isKnown))
-    const key = ({ pid, started }: ProcessInfo): string => `${pid} ${started}`
     const isSpared = (own: ProcessInfo): boolean =>
       this.#bystanders.has(key(own)) || isBystander(own.command)
     const bystanders = withDescendants(all, [...tree].filter(isSpared))
     const members = [...tree].filter((own) => !bystanders.has(own) && own.pid !== process.pid)
+    this.#strangers = new Set(all.filter((own) => !tree.has(own)).map(key))
     this.#bystanders = new Set([...bystanders].map(key))
     this.#known = new Map(members.map(({ pid, started }) => [pid, started]))
     if (!this.#known.has(this.#root ?? 0)) this.#root = undefined

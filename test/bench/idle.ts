@@ -1,6 +1,8 @@
 // The scene of a working day: the tray app with no window, dev servers, and a desktop's other processes.
 import { once } from 'node:events'
 import { existsSync, readFileSync } from 'node:fs'
+import { Agent, get } from 'node:http'
+import { Agent as TlsAgent } from 'node:https'
 import { dirname, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { ELECTRON_ARGS } from '../../build/electron-binary.ts'
@@ -145,10 +147,14 @@ export async function firstAnswer() {
     'npm run dev',
     async ({ command: [file, ...args], url }) => {
       let child = null as unknown as ReturnType<typeof start>
+      // Kept alive, or the asking would cost a handshake every 20 ms on the same two cores.
+      const options = { keepAlive: true, ca: readFileSync(app.root) }
+      const agent = url.startsWith('https') ? new TlsAgent(options) : new Agent(options)
       const time = await timed(() => {
         child = start(file, args, { ...app.env, npm_config_update_notifier: 'false' }, cwd)
-        return until(() => pageAt(url, app.root), 20)
+        return until(() => pageAt(url, agent), 20)
       })
+      agent.destroy()
       await new ProcessTree('', child.pid as number).end()
       return time
     },
@@ -157,17 +163,9 @@ export async function firstAnswer() {
   await app.stop()
 }
 
-async function pageAt(url: string, root: string) {
-  const { get } = await import(url.startsWith('https') ? 'node:https' : 'node:http')
-  const { hostname: servername, host, port } = new URL(url)
-  const options = {
-    host: '127.0.0.1',
-    port,
-    servername,
-    headers: { host },
-    ca: readFileSync(root),
-    agent: false,
-  }
+async function pageAt(url: string, agent: Agent) {
+  const { protocol, hostname: servername, host, port } = new URL(url)
+  const options = { protocol, host: '127.0.0.1', port, servername, headers: { host }, agent }
   const [response] = await once(get(options), 'response')
   if (!(await response.toArray()).join('').includes('Hello'))
     throw new Error(`${url} is not the page`)

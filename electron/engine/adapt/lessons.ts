@@ -101,6 +101,6 @@ function describeLesson(
     id,
     reason: `${server} ${objection}.`,
     change: cure && describeCure(cure, origins),
-    setting: cure === null || sign ? `${filled}.` : `${filled}, and Portico will stop.`,
+    setting: cure === null || sign ? `${filled}.` : `${filled}, to do without this.`,
   }
 }

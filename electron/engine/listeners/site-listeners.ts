@@ -8,6 +8,7 @@ import type { Problem } from '../../../shared/state.ts'
 import { bind, type PortHolder, type Service } from '../../system/bind.ts'
 import { describeDiskError } from '../../system/disk-errors.ts'
 import type { Binding } from '../../system/sockets.ts'
+import { gather } from '../store/slices.ts'
 import { BindingSet, type Wanted } from './binding-set.ts'
 import type { ProxyServer } from './proxy-server.ts'
 
@@ -25,9 +26,7 @@ export class SiteListeners {
     const { table, ports } = this.proxy
     const wanted: Wanted = new Map()
     const accepted: Endpoint[] = []
-    for (const endpoint of table.sites
-      .filter((site) => site.enabled)
-      .flatMap((site) => site.listen)) {
+    for (const endpoint of await gather(table.sites, (site) => (site.enabled ? site.listen : []))) {
       const [scheme, address] = [endpoint.tls ? 'https' : 'http', addressOf(endpoint)] as const
       const isMain = 'port' in endpoint && Object.values(ports).includes(endpoint.port)
       // Each source checks its own sites, but two sources can still disagree.

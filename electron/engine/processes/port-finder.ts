@@ -125,11 +125,14 @@ export class PortFinder {
 
   async #ownPorts(): Promise<number[]> {
     const pids = await this.tree.members()
-    const open = (await listeningPorts(pids)).filter(
-      ({ pid, onLoopback }) => onLoopback && pid !== null && pids.includes(pid),
-    )
-    const ports = [...new Set(open.map(({ port }) => port))].sort((a, b) => a - b)
-    return withoutInherited(ports.filter(mayBeWeb))
+    const all = await listeningPorts([process.pid, ...pids])
+    // Chromium lets child processes inherit the socket of its debugging port.
+    const inherited = all.filter(({ pid }) => pid === process.pid).map(({ port }) => port)
+    const ports = all
+      .filter(({ pid, onLoopback }) => onLoopback && pid !== null && pids.includes(pid))
+      .map(({ port }) => port)
+      .filter((port) => mayBeWeb(port) && !inherited.includes(port))
+    return [...new Set(ports)].sort((a, b) => a - b)
   }
 
   async #firstWeb(ports: number[]): Promise<number | null> {
@@ -154,13 +157,6 @@ export class PortFinder {
 
 /** A listing that fails changes nothing. Ending the tree lists again, and reports it. */
 function ignore(): void {}
-
-/** Chromium lets child processes inherit the socket of its debugging port. */
-async function withoutInherited(ports: number[]): Promise<number[]> {
-  if (ports.length === 0 || !process.versions.electron) return ports
-  const own = (await listeningPorts([process.pid])).filter(({ pid }) => pid === process.pid)
-  return ports.filter((port) => !own.some((entry) => entry.port === port))
-}
 
 async function isAccepting(port: number): Promise<boolean> {
   const socket = await new Dialer(localPort(port), 500).open().catch(() => null)
