@@ -4,8 +4,7 @@ import { constants } from 'node:os'
 import spawn from 'cross-spawn'
 import { codeOf, messageOf, PorticoError } from '../../shared/errors.ts'
 import { quote } from '../../shared/text.ts'
-import { untilServerEnds } from '../system/launcher.ts'
-import type { ProcessTree } from '../system/process-tree.ts'
+import { untilServerEnds, type Launched } from '../system/launcher.ts'
 
 export interface CommandLine {
   argv: string[]
@@ -41,16 +40,13 @@ export async function spawnCommand(
   }
 }
 
-/**
- * Resolves with the exit status once the command, and everything that it started, has ended.
- * `port` is the one that it serves on, as far as the engine has told.
- */
+/** Resolves with the exit status once the command, and everything that it started, has ended. */
 export async function superviseCommand(
   child: ChildProcess,
-  tree: ProcessTree,
-  port: () => number | null,
+  launched: Launched,
   interrupted: Promise<NodeJS.Signals>,
 ): Promise<number> {
+  const { tree } = launched
   const exited = new Promise<number>((resolve) => {
     child
       .on('error', () => resolve(127))
@@ -61,7 +57,7 @@ export async function superviseCommand(
   })
   const leaving = new AbortController()
   const over = exited.then(async (status) => {
-    if (status === 0) await untilServerEnds(tree, port, leaving.signal)
+    if (status === 0) await untilServerEnds(launched, leaving.signal)
     return null
   })
   const signal = await Promise.race([interrupted, over])

@@ -52,8 +52,16 @@ export async function holdLeases(session: Session): Promise<number> {
     if (command && env) {
       const child = await spawnCommand(command, env)
       client.tree = new ProcessTree(env[RUN_ID_VARIABLE] as string, child.pid as number)
-      status = superviseCommand(child, client.tree, () => client.port, interrupted)
       client.command = describe(command, child.pid as number, env, leases[0])
+      const {
+        tree,
+        command: { findsPort },
+      } = client
+      status = superviseCommand(
+        child,
+        { tree, port: () => client.port, ownsPort: findsPort },
+        interrupted,
+      )
     }
     stop = stayConnected(engine, (current) => client.register(current))
     return await status

@@ -89,7 +89,7 @@ export class ProcessTree {
     const graceEnd = performance.now() + GRACE_MS
     let forcedAt = Infinity
     for (;;) {
-      const { left, fault } = await this.#left()
+      const { left, fault } = await this.#left(asked)
       if (left.length === 0 && !fault) return
       if (performance.now() > forcedAt + KILL_WAIT_MS) {
         if (fault) throw new PorticoError(`Some of a command's processes may still run. ${fault}`)
@@ -103,12 +103,12 @@ export class ProcessTree {
     }
   }
 
-  async #left(): Promise<{ left: number[]; fault?: string }> {
+  async #left(asked: Set<number>): Promise<{ left: number[]; fault?: string }> {
     try {
       return { left: await this.members() }
     } catch (error) {
       const recent = performance.now() - this.#listedAt < TRUST_MS ? this.#known.keys() : []
-      const left = new Set([...recent, ...(this.#root === undefined ? [] : [this.#root])])
+      const left = new Set([...asked, ...recent, ...(this.#root === undefined ? [] : [this.#root])])
       return { left: [...left], fault: messageOf(error) }
     }
   }

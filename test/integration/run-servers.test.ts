@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
@@ -58,6 +59,20 @@ test('a launcher that leaves its server in the background keeps its name, for as
   expect((await send(portico, 'shop.localhost')).status).toBe(200)
   expect(client.child.exitCode).toBeNull()
   await send(portico, 'shop.localhost', { path: '/crash', method: 'POST' })
+  expect(await client.exit).toBe(0)
+})
+
+test('a launcher whose server is outside its tree, as in a container, keeps its name until the port closes', async () => {
+  const portico = await Portico.start()
+  const client = await running(portico, 'echo $PORT; read line', {})
+  await expect.poll(() => client.stdout).toMatch(/^\d+\n$/)
+  const server = await httpServer(echo, { port: Number(client.stdout) })
+  await expect.poll(() => client.stderr).toContain('leads to')
+  const asked = once(server.server, 'connection')
+  client.child.stdin.write('\n')
+  await asked
+  expect((await send(portico, 'shop.localhost')).status).toBe(200)
+  await server.stop()
   expect(await client.exit).toBe(0)
 })
 

@@ -85,6 +85,7 @@ describe.skipIf(!RUNTIME)('adapting to a dev server', () => {
       'next-origin',
       'react-router-origin',
       'react-router-form',
+      'rails-origin',
       'other-origin',
       'other-socket',
     ]
@@ -336,6 +337,72 @@ describe.skipIf(!RUNTIME)('adapting to a dev server', () => {
     await portico.call('sites.checkHealth')
     await pickyServer(() => false, { port: first.port })
     expect((await send(portico, name)).json().headers.host).toBe(`${name}:${portico.httpsPort}`)
+    expect(await shown(name)).toEqual([])
+  })
+
+  test('rails-origin: once the Host is changed, a post goes with no forwarded headers', async () => {
+    const { port, served } = await pickyServer(
+      (request) =>
+        likeVite(request) ||
+        (request.method === 'POST' &&
+          !!request.headers['x-forwarded-proto'] && [
+            422,
+            'HTTP Origin header (http://localhost) didn&#39;t match request.base_url',
+          ]),
+    )
+    expect([(await post(await site(port))).status, served]).toEqual([200, ['POST /']])
+  })
+
+  test('a cure that does not help is tried once', async () => {
+    const { port, arrived } = await pickyServer(() => [
+      400,
+      '"Error: Bad Request\\n    at singleFetchAction (file:',
+    ])
+    expect((await post(await site(port), {}, '/cart.data')).status).toBe(400)
+    expect(arrived).toHaveLength(2)
+  })
+
+  test("an app's own errors about a host or an origin change nothing, and repeat no write", async () => {
+    const errors: Record<string, Refusal> = {
+      '/db': [400, 'Invalid hostname'],
+      '/trip': [403, 'Invalid origin'],
+      '/a?from=/_next/': [403, ''],
+    }
+    const { port, arrived } = await pickyServer(({ url = '' }) => errors[url] ?? false)
+    const name = await site(port)
+    await post(name)
+    for (const [path, [status]] of Object.entries(errors))
+      expect((await post(name, {}, path)).status).toBe(status)
+    expect((await send(portico, name, { path: '/db' })).status).toBe(400)
+    expect(arrived.filter((line) => line.startsWith('POST'))).toHaveLength(4)
+    expect([(await post(name)).json().headers.origin, await shown(name)]).toEqual([
+      portico.url(name),
+      [],
+    ])
+  })
+
+  test('a cure outlasts such an error, and a restart that is followed by a write', async () => {
+    const check = ({ url, headers }) =>
+      (isLocal(headers.host)
+        ? url === '/db' && [400, 'Invalid hostname']
+        : [403, 'Host not permitted']) as Refusal | false
+    const first = await pickyServer(check)
+    const name = await site(first.port)
+    const status = async (path: string) => (await send(portico, name, { path })).status
+    expect([await status('/'), await status('/db'), await status('/')]).toEqual([200, 400, 200])
+    await first.stop()
+    await portico.call('sites.checkHealth')
+    const { arrived } = await pickyServer(check, { port: first.port })
+    expect([(await post(name)).status, arrived]).toEqual([200, ['POST /']])
+  })
+
+  test("a socket's trial counts only if the socket opens", async () => {
+    const { port } = await pickyServer(
+      ({ headers }) => !!headers.upgrade && [isLocal(headers.host) ? 404 : 403, ''],
+    )
+    const name = await site(port)
+    await send(portico, name)
+    await expect(socket(name)).rejects.toThrow('403')
     expect(await shown(name)).toEqual([])
   })
 

@@ -31,7 +31,7 @@ export interface Origins {
 }
 
 export function isLarger(cure: Cure, than: Cure): boolean {
-  return than === 'no-origin' || ORDER.indexOf(cure) > ORDER.indexOf(than)
+  return than === 'no-origin' ? cure !== than : ORDER.indexOf(cure) > ORDER.indexOf(than)
 }
 
 export function present(headers: RawHeaders, cures: Cure[], { site, server }: Origins): RawHeaders {

@@ -34,7 +34,7 @@ export class DevServerReviewer implements Reviewer {
 
   review(status: number, headers: RawHeaders, relay: Relay): Hold | undefined {
     const { negotiation } = this
-    if (status >= 400 && (REFUSAL_STATUSES.includes(status) || negotiation.doubts(status)))
+    if ((status >= 400 && REFUSAL_STATUSES.includes(status)) || negotiation.doubts(status))
       return { ...REFUSAL_LIMITS, decide: (answer) => this.#judge(answer, relay) }
     negotiation.accept(status)
     if (!negotiation.mayAdapt) return undefined
@@ -111,10 +111,13 @@ export class DevServerReviewer implements Reviewer {
     const isLocal = upstream.target.kind === 'tcp' && isLoopbackHost(upstream.target.host)
     if (!patched || (patched.socketPort && !isLocal)) {
       if (client.isBundled) lessons.ruleOut(decision.pathname.slice(0, 200))
-      else lessons.dropNote(client.id)
+      else {
+        lessons.dropNote(client.id)
+        lessons.socketPort = undefined
+      }
       return answer
     }
-    lessons.socketPort = patched.socketPort
+    if (!client.isBundled) lessons.socketPort = patched.socketPort
     lessons.note(describeClient(client))
     exchange.noteAdaptation(describeClient(client))
     const body = Buffer.from(patched.script, 'latin1')

@@ -24,6 +24,8 @@ export class Lessons {
   readonly notes: Map<string, Adaptation> = new Map()
   /** Whether it has answered anything but a refusal. */
   hasAccepted = false
+  /** Whether it has taken a write with the site's own Origin as it was. */
+  hasAcceptedOrigin = false
   pagesRead = 0
   socketPort: number | undefined
   readonly #ruledOut = new Set<string>()
@@ -44,6 +46,7 @@ export class Lessons {
     if (epoch === this.#epoch) return
     this.#epoch = epoch
     this.hasAccepted = false
+    this.hasAcceptedOrigin = false
     this.pagesRead = 0
     this.#ruledOut.clear()
   }

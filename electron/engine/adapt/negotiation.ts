@@ -37,7 +37,7 @@ export class Negotiation {
   ) {
     const { by } = decision.name
     this.mayAdapt = decision.match.destination.policy.adapt && (by === 'exact' || by === 'suffix')
-    if (!this.mayAdapt || READS.has(exchange.request.method)) return
+    if (!this.mayAdapt || this.#isRead) return
     if (!lessons.hasAccepted || this.#hasOwnOrigin) exchange.keepBody()
   }
 
@@ -55,7 +55,10 @@ export class Negotiation {
     const { lessons } = this
     if (lessons.byCheck.size === 0 && !this.#trial) return headers
     this.#applied = [...lessons.byCheck.values()].filter(
-      (lesson) => lesson.cure && lessons.isCurrent(lesson) && this.#mayCure(lesson.check),
+      (lesson) =>
+        lesson.cure &&
+        this.#mayCure(lesson.check) &&
+        (lessons.isCurrent(lesson) || !this.#couldRelearn(lesson.check)),
     )
     const cures = this.#cures
     return cures.length > 0 ? present(headers, cures, this.origins) : headers
@@ -66,9 +69,12 @@ export class Negotiation {
     const { lessons } = this
     if (this.#trial) this.#keepTrial()
     if (status < 400) lessons.hasAccepted = true
+    if (status < 400 && !this.#isRead && this.#applied.length === 0 && this.#hasOwnOrigin)
+      lessons.hasAcceptedOrigin = true
     if (lessons.byCheck.size === 0) return
     for (const lesson of lessons.byCheck.values()) {
-      const wasDoneWithout = !lesson.cure || !lessons.isCurrent(lesson)
+      const wasDoneWithout =
+        !lesson.cure || (!lessons.isCurrent(lesson) && !this.#applied.includes(lesson))
       if (wasDoneWithout && status < 400 && this.#looksAt(lesson.check))
         lessons.unlearn(lesson.check)
     }
@@ -79,13 +85,15 @@ export class Negotiation {
 
   /** Whether a trial has to see this answer whole before it is passed on. */
   doubts(status: number): boolean {
-    return status >= 500 && this.#trial?.check.proof === 'guess'
+    if (this.#trial?.check.proof !== 'guess') return false
+    return this.exchange.request.upgrade === null ? status >= 500 : status !== 101
   }
 
   async judge(answer: Answer, rehearse: Rehearse): Promise<Verdict> {
     const { method } = this.exchange.request
     // An answer to HEAD has no words to go by.
-    const worded = method === 'HEAD' && !this.lessons.hasAccepted ? await rehearse() : answer
+    const worded =
+      method === 'HEAD' && this.mayAdapt && !this.lessons.hasAccepted ? await rehearse() : answer
     const trial = this.#trial
     const check = await this.#checkThatSent(worded)
     if (trial?.check.proof === 'guess' && check?.proof !== 'gate') return this.#tryNext(trial)
@@ -96,12 +104,14 @@ export class Negotiation {
     if (trial?.check === check) return this.#tryNext(trial)
     if (trial) this.#keepTrial()
     if (!this.#mayCure(check) || this.#isIncurable(check)) return this.#giveUp(check, answer)
-    if (check.proof === 'guess' && check.of === 'host' && this.decision.pathname !== '/') {
+    if (check.proof !== 'gate' && check.of === 'host' && this.decision.pathname !== '/') {
       // A check of the name refuses every path. One that refuses some is the app's own rule.
-      if ((await this.#checkThatSent(await rehearse('/')))?.of !== 'host')
-        return this.#giveUp(check, answer)
+      if ((await this.#checkThatSent(await rehearse('/')))?.of !== 'host') {
+        this.lessons.ruleOut(this.#suspicion(check))
+        return answer
+      }
     }
-    if (READS.has(method)) return this.#tryNext({ check, refusal: answer })
+    if (this.#isRead) return this.#tryNext({ check, refusal: answer })
     return this.#judgeWrite(check, answer, rehearse)
   }
 
@@ -154,10 +164,15 @@ export class Negotiation {
   }
 
   #giveUp(check: Check, refusal: Answer): Answer {
-    if (check.proof === 'guess') this.lessons.ruleOut(this.#suspicion(check))
+    const { lessons } = this
+    const isCured = this.#applied.some((lesson) => lesson.check === check && lesson.epoch !== null)
+    const isDoubtful =
+      check.proof === 'guess' ||
+      (check.proof === 'claim' && lessons.hasAccepted && check.of === 'host')
+    if (isDoubtful) lessons.ruleOut(this.#suspicion(check))
     // A refusal of another site's request is the check at work, and says nothing of the site.
-    else if (!this.#isImpostor)
-      this.exchange.noteAdaptation(this.lessons.learn(check, null, this.origins).view)
+    else if (!this.#isImpostor && !isCured)
+      this.exchange.noteAdaptation(lessons.learn(check, null, this.origins).view)
     return refusal
   }
 
@@ -183,21 +198,35 @@ export class Negotiation {
       (check) =>
         check.refusal?.status.includes(status) &&
         this.#looksAt(check) &&
-        (check.proof !== 'guess' || this.#isWorthGuessing(check)) &&
+        (check.proof === 'gate' || this.#isSuspect(check)) &&
         check.refusal.text.test(text),
     )
   }
 
-  /** An app may well refuse one path or one tenant, so only a site's first, bare refusal is suspect. */
-  #isWorthGuessing(check: Check): boolean {
-    const isSuspect =
-      check.of === 'origin' ||
-      (!this.lessons.hasAccepted && this.#applied.length === 0 && this.decision.name.by === 'exact')
-    return isSuspect && this.mayAdapt && !this.lessons.isRuledOut(this.#suspicion(check))
+  /** An app may well refuse a path, a tenant or a field called origin, in words like a check's or none. */
+  #isSuspect(check: Check): boolean {
+    const { lessons } = this
+    if (lessons.isRuledOut(this.#suspicion(check))) return false
+    if (check.proof === 'claim')
+      return check.of === 'host' || this.#isRead || !lessons.hasAcceptedOrigin
+    const isFirstAnswer = !lessons.hasAccepted && this.#applied.length === 0
+    return (
+      this.mayAdapt &&
+      (check.of === 'origin' || (isFirstAnswer && this.decision.name.by === 'exact'))
+    )
   }
 
-  #suspicion({ id, of }: Check): string {
-    return of === 'host' ? id : `${id} ${this.decision.pathname.slice(0, 200)}`
+  #suspicion({ id, of, proof }: Check): string {
+    return of === 'host' && proof === 'guess' ? id : `${id} ${this.decision.pathname.slice(0, 200)}`
+  }
+
+  /** Whether it costs the client nothing to find out afresh if the server still has this check. */
+  #couldRelearn({ proof }: Check): boolean {
+    return this.#isRead || (proof === 'gate' && this.exchange.fitsInMemory)
+  }
+
+  get #isRead(): boolean {
+    return READS.has(this.exchange.request.method)
   }
 
   #isIncurable(check: Check): boolean {
@@ -207,12 +236,12 @@ export class Negotiation {
 
   #looksAt({ of, only, paths }: Check): boolean {
     if (of === 'host') return true
-    const { method, upgrade, target } = this.exchange.request
+    const { upgrade, target } = this.exchange.request
     if (!this.#hasOwnOrigin) return false
     if (paths) return paths.test(target)
     if (only === 'sockets') return upgrade !== null
-    if (only !== 'forms') return upgrade !== null || !READS.has(method)
-    return !READS.has(method) && FORM.test(this.exchange.header('content-type') ?? '')
+    if (only !== 'forms') return upgrade !== null || !this.#isRead
+    return !this.#isRead && FORM.test(this.exchange.header('content-type') ?? '')
   }
 
   #mayCure(check: Check): boolean {

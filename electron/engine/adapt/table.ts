@@ -100,7 +100,7 @@ export const CHECKS: Check[] = [
     id: 'next-origin',
     server: 'Next.js',
     of: 'origin',
-    paths: /\/(_next\/|__nextjs)/,
+    paths: /^[^?]*\/(_next\/|__nextjs)/,
     refusal: { status: [0, 403], text: /^(Unauthorized)?$/ },
     proof: 'gate',
     cures: ['local-origin'],
@@ -114,6 +114,19 @@ export const CHECKS: Check[] = [
     proof: 'gate',
     cures: ['plain-origin', 'direct'],
     setting: 'Add "ORIGIN" to CSRF_TRUSTED_ORIGINS in the settings',
+  },
+  {
+    // Rails reads X-Forwarded-Proto, so this follows only from a change that was made for another check.
+    id: 'rails-origin',
+    server: 'Rails',
+    of: 'origin',
+    refusal: {
+      status: [422],
+      text: /HTTP Origin header \(\S+\) didn\S{1,6}t match request\.base_url/,
+    },
+    proof: 'gate',
+    cures: ['direct'],
+    setting: 'Add config.hosts << "NAME" to config/environments/development.rb',
   },
   {
     id: 'kit-origin',
@@ -160,7 +173,7 @@ export const CHECKS: Check[] = [
     id: 'other-origin',
     server: 'The server',
     of: 'origin',
-    refusal: { status: REFUSAL_STATUSES, text: BAD_ORIGIN },
+    refusal: { status: [403], text: BAD_ORIGIN },
     proof: 'claim',
     cures: ['plain-origin', 'local-origin', 'direct'],
     setting: 'Add "ORIGIN" to the origins that it trusts',

@@ -117,6 +117,11 @@ export abstract class Exchange {
     return !this.hasResponded && !this.request.hasBody && IDEMPOTENT.has(this.request.method)
   }
 
+  /** Whether `keepBody` is sure to hold all of it. */
+  get fitsInMemory(): boolean {
+    return !this.request.hasBody || Number(this.header('content-length')) <= MAX_KEPT_BYTES
+  }
+
   header(name: string): string | undefined {
     return findHeader(this.request.headers, name)
   }

@@ -100,12 +100,13 @@ export class ManagedProcess implements Gate {
   restart(): Promise<void> {
     this.#set('starting', null)
     return this.#queue.run(async () => {
-      await this.#endTree()
-      if (this.#state !== 'starting') return
-      await this.#launch().catch((error: unknown) => {
+      try {
+        await this.#endTree()
+        if (this.#state === 'starting') await this.#launch()
+      } catch (error) {
         this.output.note(messageOf(error))
         this.#set('crashed', 'it could not be started')
-      })
+      }
     })
   }
 
@@ -160,10 +161,13 @@ export class ManagedProcess implements Gate {
       tree.forgetUnseen()
       const running = this.#running
       if (code === 0 && running?.tree === tree)
-        await untilServerEnds(tree, () => running.finder.port, running.ending.signal)
+        await untilServerEnds(
+          { tree, port: () => running.finder.port, ownsPort: true },
+          running.ending.signal,
+        )
       const ended = async (): Promise<void> => {
         if (this.#running?.tree !== tree) return
-        await this.#endTree()
+        await this.#endTree().catch(this.host.onError)
         const exit = signal ? `it was ended by ${signal}` : `it exited with status ${code}`
         this.output.note(
           code === 127 ? `The command was not found. PATH was ${path}` : `Stopped: ${exit}.`,

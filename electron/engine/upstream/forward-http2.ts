@@ -35,6 +35,7 @@ function send(relay: Relay, session: ClientHttp2Session, retry: (() => void) | n
     // RFC 9113, section 8.7: the server has done nothing with a stream that it refused.
     const isUntouched = stream.rstCode === NGHTTP2_REFUSED_STREAM
     stream.close(NGHTTP2_CANCEL)
+    relay.release()
     if (retry && (isUntouched || exchange.isRepeatable) && exchange.rewind()) retry()
     else relay.fail(classify(error, plan.upstream.label))
   }

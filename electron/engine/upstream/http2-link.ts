@@ -17,13 +17,13 @@ export class Http2Link {
   constructor(private readonly dial: () => Promise<Socket>) {}
 
   /** Null if the server turns out not to speak HTTP/2. */
-  async session(): Promise<ClientHttp2Session | null> {
+  async session(mayReopen = true): Promise<ClientHttp2Session | null> {
     const opening = (this.#opening ??= this.#open())
     const forget = (): void => void (this.#opening === opening && (this.#opening = undefined))
     const session = await opening.catch((error: unknown) => (forget(), Promise.reject(error)))
     if (session && !session.closed && !session.destroyed) return session
     forget()
-    return session && (this.#opening ??= this.#open())
+    return session && mayReopen ? this.session(false) : session
   }
 
   /** Lets the streams under way finish. */
