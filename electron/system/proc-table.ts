@@ -1,10 +1,13 @@
 /** Linux's processes, read from /proc. */
 
-import { readdirSync, readFileSync } from 'node:fs'
+import { closeSync, openSync, readdirSync, readSync } from 'node:fs'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 
 /** Read in one go: the thread pool would cost ten times the reading. Traffic gets a turn in between. */
 const SLICE = 100
+
+/** These files have no size, so `readFileSync` would allocate 64 KB for each. */
+const inbox = Buffer.allocUnsafeSlow(16 * 1024)
 
 export interface ProcEntry {
   pid: number
@@ -42,9 +45,16 @@ export async function readProcTable(): Promise<ProcEntry[]> {
 }
 
 function read(pid: string, file: string): string {
+  let text = ''
+  let fd: number | undefined
   try {
-    return readFileSync(`/proc/${pid}/${file}`, 'latin1')
+    fd = openSync(`/proc/${pid}/${file}`, 'r')
+    for (let length; (length = readSync(fd, inbox)) > 0;)
+      text += inbox.toString('latin1', 0, length)
   } catch {
-    return ''
+    // It has ended, or is another user's.
+  } finally {
+    if (fd !== undefined) closeSync(fd)
   }
+  return text
 }
