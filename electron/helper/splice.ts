@@ -7,7 +7,7 @@ const FIRST_BYTES = 16 * 1024
 const MAX_BYTES = 256 * 1024
 
 /**
- * A new buffer for each read costs a download a seventh of its rate. Node has `onread` for that, but
+ * A new buffer for each read costs a download an eighth of its rate. Node has `onread` for that, but
  * not for a socket that a server accepted, so the socket is made anew around its private handle.
  */
 export function splice(client: Socket, accepted: Socket): void {
