@@ -1,8 +1,8 @@
 import { spawn, type SpawnOptions } from 'node:child_process'
 import { once } from 'node:events'
-import { accessSync, constants } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { findOnPath } from '../electron/system/find-on-path.ts'
 
 export const ROOT: string = fileURLToPath(new URL('..', import.meta.url)).replace(/[\\/]$/, '')
 export const DIST: string = join(ROOT, 'dist')
@@ -32,16 +32,6 @@ export async function runAttached(
 }
 
 export function findProgram(...names: string[]): string | undefined {
-  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin', '/sbin']
-  const suffix = process.platform === 'win32' ? '.exe' : ''
-  return names.flatMap((name) => folders.map((folder) => join(folder, name + suffix))).find(canRun)
-}
-
-function canRun(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK)
-    return true
-  } catch {
-    return false
-  }
+  const path = [process.env.PATH ?? '', '/usr/sbin', '/sbin'].join(delimiter)
+  return names.map((name) => findOnPath(name, path)).find(Boolean)
 }

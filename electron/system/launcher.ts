@@ -1,10 +1,9 @@
 /** For a command that starts its server in the background and exits, as `pm2 start` or `server &` does. */
 
-import { connect } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { listeningPorts } from './listening-ports.ts'
 import type { ProcessTree } from './process-tree.ts'
-import { isAlive } from './sockets.ts'
+import { isAccepting, isAlive } from './sockets.ts'
 
 /** How long what a launcher left may take to open its port. A build may leave a daemon that never does. */
 const START_MS = 30_000
@@ -46,15 +45,4 @@ export async function untilServerEnds(
 async function holderOf(port: number, pids: number[]): Promise<number | undefined> {
   const open = await listeningPorts(pids)
   return open.find((own) => own.port === port && pids.includes(own.pid ?? 0))?.pid ?? undefined
-}
-
-function isAccepting(port: number): Promise<boolean> {
-  return new Promise((resolve) => {
-    const socket = connect({ host: 'localhost', port, autoSelectFamily: true })
-    socket.on('error', () => resolve(false))
-    socket.on('connect', () => {
-      socket.resume().destroySoon()
-      resolve(true)
-    })
-  })
 }

@@ -1,6 +1,6 @@
 import { createSocket } from 'node:dgram'
 import { once } from 'node:events'
-import { createServer, isIPv6, type AddressInfo, type Socket } from 'node:net'
+import { connect, createServer, isIPv6, type AddressInfo, type Socket } from 'node:net'
 import { codeOf } from '../../shared/errors.ts'
 import { describeOwner, portOwner, type ListeningPort } from './listening-ports.ts'
 
@@ -97,4 +97,20 @@ export function isAlive(pid: number): boolean {
   } catch (error) {
     return codeOf(error) !== 'ESRCH'
   }
+}
+
+/** Whether something listens on this loopback port, in either family. Nothing is sent. */
+export async function isAccepting(port: number): Promise<boolean> {
+  const at = (host: string): Promise<boolean> =>
+    new Promise((resolve) => {
+      // Windows takes two seconds to report a refusal.
+      const socket = connect({ host, port, timeout: 500 }, () => {
+        resolve(true)
+        socket.resume().end()
+      })
+      // Timers run before sockets are polled, so a busy loop gets one more turn to see the connection.
+      socket.on('timeout', () => setImmediate(() => socket.destroy())).on('error', () => {})
+      socket.on('close', () => resolve(false))
+    })
+  return (await at('127.0.0.1')) || at('::1')
 }

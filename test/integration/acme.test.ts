@@ -217,7 +217,7 @@ describe.skipIf(!has.pebble)('ACME', { timeout: 90_000 }, () => {
     await add()
     await settled()
     const folder = folderOf(portico)
-    for (const moment of [/^backup-/, /^pair\.pem\./, /^pair\.pem$/, /^key\.pem$/]) {
+    for (const moment of [/^backup-/, /^\.pair\.pem\./, /^pair\.pem$/, /^key\.pem$/]) {
       const reached = new Promise<void>((resolve) => {
         const watcher = watch(
           folder,

@@ -40,7 +40,7 @@ export async function listeningServers(ownPorts: (number | null)[]): Promise<Lis
   return servers.filter((_, index) => answers[index])
 }
 
-export function localPort(port: number): TcpTarget {
+function localPort(port: number): TcpTarget {
   return { kind: 'tcp', tls: false, host: 'localhost', port, basePath: '' }
 }
 

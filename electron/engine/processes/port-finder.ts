@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { listeningPorts } from '../../system/listening-ports.ts'
 import type { ProcessTree } from '../../system/process-tree.ts'
 import { sharedLook } from '../../system/shared-look.ts'
-import { Dialer } from '../upstream/dial.ts'
-import { localPort, mayBeWeb, speaksHttp } from './listening-servers.ts'
+import { isAccepting } from '../../system/sockets.ts'
+import { mayBeWeb, speaksHttp } from './listening-servers.ts'
 
 const EAGER_MS = 25
 const EAGER_FOR_MS = 30_000
@@ -157,10 +157,3 @@ export class PortFinder {
 
 /** A listing that fails changes nothing. Ending the tree lists again, and reports it. */
 function ignore(): void {}
-
-async function isAccepting(port: number): Promise<boolean> {
-  const socket = await new Dialer(localPort(port), 500).open().catch(() => null)
-  socket?.resume().end()
-  socket?.setTimeout(1000, () => socket.destroy())
-  return socket !== null
-}
