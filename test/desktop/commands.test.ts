@@ -17,14 +17,21 @@ describe.skipIf(!has.desktop)('commands in the app', { timeout: 120_000 }, () =>
     const click = (name: string, where = page) =>
       where.getByRole('button', { name, exact: true }).click()
     const devtools = await page.context().newCDPSession(page)
-    for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
-      await devtools.send('Input.dispatchDragEvent', {
-        type,
-        x: 500,
-        y: 400,
-        data: { items: [], files: [folder], dragOperationsMask: 1 },
-      })
+    await siteRow(page, 'hello.localhost').waitFor()
+    await page.evaluate("addEventListener('drop', () => (globalThis.hasDropped = true))")
+    // Chromium may discard a drag on a window that it has yet to draw, and then the page sees none.
+    const drop = async () => {
+      for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
+        await devtools.send('Input.dispatchDragEvent', {
+          type,
+          x: 500,
+          y: 400,
+          data: { items: [], files: [folder], dragOperationsMask: 1 },
+        })
+      }
+      return page.evaluate('globalThis.hasDropped')
     }
+    await expect.poll(drop, { interval: 500 }).toBe(true)
     await page.getByRole('dialog').getByText('server.js').waitFor()
     expect(await portico.names()).toEqual(['hello.localhost'])
     await click('Bring up')
