@@ -1,6 +1,7 @@
 import * as z from 'zod'
 import type { Adaptation } from './adaptations.ts'
 import type { Failure } from './failures.ts'
+import type { MockKind } from './mocks.ts'
 
 /** `pending` has no answer yet; `open` is still streaming one; `aborted` is the client's doing. */
 export type ExchangeState = 'pending' | 'open' | 'done' | 'aborted' | 'failed'
@@ -27,9 +28,19 @@ export interface TrafficRecord {
   duration: number
   failure: Failure | null
   stream: 'websocket' | 'events' | null
+  /** Milliseconds from the start until the answer began. */
+  respondedAfter: number | null
+  mock: MockKind | null
+  /** For GraphQL: the operation's name, and whether the answer lists errors. */
+  operation: string | null
+  hasErrors: boolean
+  /** A dev server's module, source map or hot reload. */
+  isNoise: boolean
+  messageCount: number
 }
 
 export const TRAFFIC_CAPACITY = 10_000
+export const MAX_MESSAGES_PER_STREAM = 1000
 
 export const ACTIVITY_BUCKETS = 12
 export const ACTIVITY_BUCKET_MS = 10_000
@@ -66,9 +77,8 @@ export interface TrafficDetail extends TrafficRecord {
   upstream: string | null
   /** What was changed to suit the server. The headers below are as the client sent and got them. */
   adaptations: Adaptation[]
-  /** Milliseconds from the start until it was sent upstream, and until the answer began. */
+  /** Milliseconds from the start until it was sent upstream. */
   sentAfter: number | null
-  respondedAfter: number | null
   requestHeaders: [string, string][]
   responseHeaders: [string, string][]
   isHeadCut: boolean
@@ -77,6 +87,35 @@ export interface TrafficDetail extends TrafficRecord {
   requestBody: BodyView | null
   responseBody: BodyView | null
 }
+
+/** A WebSocket's message or control frame, or a server-sent event. */
+export interface StreamMessage {
+  /** Its place in the stream, from 1. */
+  number: number
+  /** Milliseconds since 1970. */
+  time: number
+  /** As the client sees it. */
+  direction: 'sent' | 'received'
+  kind: 'text' | 'binary' | 'ping' | 'pong' | 'close' | 'event'
+  size: number
+  /** On the wire, if it was compressed. */
+  packedSize: number | null
+  /** An event's name and id. */
+  event: string | null
+  eventId: string | null
+  /** One of these has the content, unless that was not kept. */
+  text: string | null
+  base64: string | null
+  isCut: boolean
+}
+
+export interface StreamMessages {
+  messages: StreamMessage[]
+  /** How many of the earliest are no longer kept. */
+  droppedMessages: number
+}
+
+export type ShownExchange = TrafficDetail & StreamMessages
 
 export const requestEdits = z
   .object({

@@ -67,6 +67,16 @@ export function shapeResponses(exchange: Exchange, policy: Policy): void {
   }
 }
 
+/** Adds a step after those that the response already goes through. */
+export function alsoShape(exchange: Exchange, step: NonNullable<Exchange['shape']>): void {
+  const earlier = exchange.shape
+  exchange.shape = (status, original): ShapedResponse => {
+    const first = earlier?.(status, original) ?? { headers: original, filters: [] }
+    const { headers, filters } = step(status, first.headers)
+    return { headers, filters: [...first.filters, ...filters] }
+  }
+}
+
 function mayCompress(type: string, headers: RawHeaders): boolean {
   if (
     /^text\/event-stream/i.test(type) ||

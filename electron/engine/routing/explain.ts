@@ -7,10 +7,11 @@ import type { Explanation } from '../../../shared/state.ts'
 import { authorityOf, hostOf, portOf, schemeOf } from '../../../shared/targets.ts'
 import { quote } from '../../../shared/text.ts'
 import { decide, type Decision } from './decide.ts'
+import { describeAnswer, describeNetwork } from './mocking.ts'
 import { escapeUnsafe, rooted } from './request-path.ts'
 import { filePath, redirectLocation, upstreamRequest } from './rewrite.ts'
 import type { NameMatch, RoutingTable } from './routing-table.ts'
-import { describeMatch } from './site-view.ts'
+import { describeRoute } from './site-view.ts'
 
 /** Knows what has been found out about the servers. */
 export interface Witness {
@@ -30,15 +31,22 @@ interface Request {
   outcome: Decision | Failure
 }
 
+/** A method may stand before the URL. */
 export function requestFor(whole: RoutingTable, typed: string): Request {
-  const { url, target } = parseUrl(typed)
+  const [, method = 'GET', rest = typed] = /^\s*([a-z]+)\s+(\S.*)$/is.exec(typed) ?? []
+  const { url, target } = parseUrl(rest)
   const host = hostOf(url).replace(/\.$/, '')
   const listener = whole.sites
     .flatMap((site) => site.listen)
     .find((own) => 'port' in own && own.port === portOf(url))
   const table = listener ? whole.forListener(addressOf(listener)) : whole
   const found = table.find(host)
-  const outcome = decide(table, found, { host, target, isOutsider: false })
+  const outcome = decide(table, found, {
+    host,
+    target,
+    method: method.toUpperCase(),
+    isOutsider: false,
+  })
   return { url, target, host, found, outcome }
 }
 
@@ -81,7 +89,7 @@ export function explainRequest(
     const chosen = {
       site: site.name,
       source: site.source,
-      route: route && describeMatch(route.match),
+      route: route && describeRoute(route),
     }
     return { ...base, ...chosen, action: kind, status, destination: pool[0] ?? null, pool, reasons }
   }
@@ -91,6 +99,8 @@ export function explainRequest(
     return answer('redirect', [`https://${url.hostname}${target}`], 307)
   }
   reasons.push(...(witness?.adaptationsFor(outcome) ?? []).map(describeAdaptation))
+  if (policy.network) reasons.push(`Its network is simulated: ${describeNetwork(policy.network)}.`)
+  if (action.kind === 'mock') return answer('mock', [describeAnswer(action)], action.status)
   if (action.kind === 'process') return answer('proxy', ["the port that the site's command opens"])
   if (action.kind === 'demo') return answer('files', ['built-in page'])
   if (action.kind === 'redirect')
@@ -144,7 +154,8 @@ function whyRoute({ match: { route }, name, normalised }: Decision): string {
     return name.site.routes.length > 0
       ? `No route matches ${normalised}, so the site's own target takes it.`
       : 'The site has one target for every path.'
-  const shown = describeMatch(route.match)
+  const shown = describeRoute(route)
+  if (route.isLaid) return `${shown} is laid over the site, and so comes before its own routes.`
   if (route.match.kind === 'regex')
     return `${shown} is the first regex route that matches ${normalised}.`
   return `${shown} is the longest path route that matches ${normalised}${route.strip ? ', and it is stripped' : ''}.`

@@ -14,17 +14,24 @@ export interface RouteMatch {
 
 const NO_CAPTURES: Captures = new Map()
 
-/** Regex routes in the order given, then path routes from the longest. */
+/** Regex routes in the order given, then path routes from the longest, and those with a method first. */
 export function inMatchOrder(routes: Route[]): Route[] {
-  const rank = ({ match }: Route): number =>
-    match.kind === 'regex' ? Number.MAX_SAFE_INTEGER : 2 * match.prefix.length + Number(match.exact)
+  const rank = ({ match, methods }: Route): number =>
+    match.kind === 'regex'
+      ? Number.MAX_SAFE_INTEGER
+      : 4 * match.prefix.length + 2 * Number(match.exact) + Number(methods !== null)
   return routes.toSorted((a, b) => rank(b) - rank(a))
 }
 
 /** `path` is normalised. */
-export function matchRoute({ routes, fallback }: Site, path: string): RouteMatch | null {
+export function matchRoute(
+  { routes, fallback }: Site,
+  path: string,
+  method: string,
+): RouteMatch | null {
   for (const route of routes) {
-    const { match, destination } = route
+    const { match, destination, methods } = route
+    if (route.isOff || (methods !== null && !isAmong(method, methods))) continue
     if (match.kind === 'regex') {
       const found = match.pattern.match(path)
       if (found) return { route, destination, ...found }
@@ -39,23 +46,34 @@ export function matchRoute({ routes, fallback }: Site, path: string): RouteMatch
  * The policies that guard a path in any reading of it, whatever its case. `/%61dmin`, `//admin`
  * and `/ADMIN` may not match the route for `/admin`, and yet be the same page to the server.
  */
-export function guardsFor(sites: Site[], pathname: string): Policy[] {
+export function guardsFor(sites: Site[], pathname: string, method: string): Policy[] {
   const isGuard = ({ users, allow, closed }: Policy): boolean => (users ?? allow ?? closed) !== null
-  const routes = sites.flatMap((site) => site.routes)
+  const all = sites.flatMap((site) => site.routes)
   const fallback = sites.find((site) => site.fallback)?.fallback?.policy
   const mayDiffer =
-    routes.some(({ destination }) => isGuard(destination.policy)) || (fallback && isGuard(fallback))
-  if (routes.length === 0 || !mayDiffer) return []
+    all.some(({ destination }) => isGuard(destination.policy)) || (fallback && isGuard(fallback))
+  if (all.length === 0 || !mayDiffer) return []
+  const routes = all.filter(({ methods }) => !methods || isAmong(method.toUpperCase(), methods))
+  const solid = routes.filter(({ isTransparent }) => !isTransparent)
 
   const policies = new Set<Policy | undefined>()
   for (const reading of readingsOf(pathname)) {
-    const route = routes.find(({ match }) => matchesLoosely(match, reading))
+    const route = routes.find(({ match, destination, isTransparent }) => {
+      const isMatch = matchesLoosely(match, reading)
+      if (isMatch && isTransparent) policies.add(destination.policy)
+      return isMatch && !isTransparent
+    })
     // Leaving an open route for the guarded rest of a site takes more than a final slash.
-    if (route || !routes.some(({ match }) => matchesLoosely(match, toggleSlash(reading)))) {
+    if (route || !solid.some(({ match }) => matchesLoosely(match, toggleSlash(reading)))) {
       policies.add(route ? route.destination.policy : fallback)
     }
   }
   return [...policies].filter((policy) => policy !== undefined).filter(isGuard)
+}
+
+/** HEAD is GET without the body (RFC 9110, section 9.3.2). */
+function isAmong(method: string, methods: string[]): boolean {
+  return methods.includes(method) || (method === 'HEAD' && methods.includes('GET'))
 }
 
 function toggleSlash(path: string): string {

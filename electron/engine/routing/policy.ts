@@ -6,6 +6,8 @@ import type { Failure } from '../../../shared/failures.ts'
 import { POLICY_KEYS, type PolicyConfig } from '../../../shared/site-schema.ts'
 import { quote } from '../../../shared/text.ts'
 import type { HeaderEdits } from '../http/headers.ts'
+import { headerEdits } from './header-edits.ts'
+import { buildNetwork, type Network } from './mocking.ts'
 
 export interface RateLimit {
   perSecond: number
@@ -36,6 +38,10 @@ export interface Policy {
   timeoutMs: number
   retries: number
   replacements: [from: Buffer, to: Buffer][] | null
+  cors: boolean
+  network: Network | null
+  /** What it was compiled from. */
+  config: PolicyConfig
 }
 
 export const PLAIN_POLICY: Policy = { ...compile({}), isActive: false }
@@ -51,6 +57,13 @@ export function inheritPolicy(route: PolicyConfig, site: PolicyConfig, sitePolic
     Object.fromEntries(POLICY_KEYS.map((key) => [key, route[key] ?? site[key]])),
   )
   return route.rateLimit === undefined ? { ...policy, rateLimit: sitePolicy.rateLimit } : policy
+}
+
+/** The same policy with some options changed. It stays closed, and counts against the same limit. */
+export function policyWith(policy: Policy, changes: PolicyConfig): Policy {
+  if (POLICY_KEYS.every((key) => changes[key] === undefined)) return policy
+  const changed = inheritPolicy(changes, policy.config, policy)
+  return { ...changed, closed: policy.closed ?? changed.closed }
 }
 
 function compile(config: PolicyConfig): Policy {
@@ -77,20 +90,10 @@ function compile(config: PolicyConfig): Policy {
     timeoutMs: config.timeout ?? 0,
     retries: config.retries ?? 0,
     replacements: replacements.length > 0 ? replacements : null,
+    cors: config.cors ?? false,
+    network: buildNetwork(config),
+    config,
   }
-}
-
-function headerEdits(
-  values: Record<string, string> = {},
-  dropped: string[] = [],
-): HeaderEdits | null {
-  const drop = [...Object.keys(values), ...dropped].map((name) => name.toLowerCase())
-  // Headers are held a byte a character, and go out as UTF-8.
-  const set = Object.entries(values).flatMap(([name, value]) => [
-    name,
-    Buffer.from(value.trim()).toString('latin1'),
-  ])
-  return drop.length > 0 ? { set, drop } : null
 }
 
 function toUser(line: string): User {

@@ -2,11 +2,14 @@
 
 import type { Adaptation } from '../../../shared/adaptations.ts'
 import type { Failure } from '../../../shared/failures.ts'
+import type { MockKind } from '../../../shared/mocks.ts'
 import type { ExchangeState, TrafficRecord } from '../../../shared/traffic.ts'
 import type { Observer, RequestHead } from '../http/exchange.ts'
 import { findHeader, type RawHeaders } from '../http/headers.ts'
 import type { Route } from '../routing/site.ts'
 import { MAX_BODY_BYTES, type BodyStore, type Pieces } from './body-store.ts'
+import type { MessageStore } from './message-log.ts'
+import { StreamTap } from './stream-tap.ts'
 
 /** These keep the log's memory bounded whatever clients and servers send. */
 const MAX_KEPT_HEAD = 16 * 1024
@@ -17,6 +20,8 @@ const NO_PIECES: Pieces = []
 
 export interface EntryOwner {
   readonly bodies: BodyStore
+  /** Null where nobody could look at them. */
+  readonly messages: MessageStore | null
   touch(entry: Entry): void
   settle(entry: Entry): void
 }
@@ -52,6 +57,8 @@ export class Entry implements Observer {
   status = 0
   /** The kinds of exchange that stay open by design. */
   stream: TrafficRecord['stream'] = null
+  tap: StreamTap | null = null
+  mock: MockKind | null = null
   upstream: string | null = null
   failure: Failure | null = null
   adaptations: Adaptation[] | null = null
@@ -96,6 +103,7 @@ export class Entry implements Observer {
 
   onRequestData(chunk: Buffer): void {
     this.requestBody?.add(chunk, this.#store)
+    this.tap?.fromClient?.read(chunk)
     this.owner.touch(this)
   }
 
@@ -114,6 +122,11 @@ export class Entry implements Observer {
     this.adaptations = [...others, adaptation]
   }
 
+  onMocked(kind: MockKind): void {
+    this.mock = kind
+    this.owner.touch(this)
+  }
+
   onResponse(status: number, headers: RawHeaders): void {
     this.state = 'open'
     this.status = status
@@ -125,11 +138,12 @@ export class Entry implements Observer {
       this.stream = 'events'
     this.respondedAfter = this.#elapsed
     this.owner.touch(this)
-    if (this.stream) this.#settle()
+    if (this.stream) this.#follow(headers)
   }
 
   onResponseData(chunk: Buffer): void {
     this.responseBody.add(chunk, this.#store)
+    this.tap?.fromServer?.read(chunk)
     this.owner.touch(this)
   }
 
@@ -143,11 +157,12 @@ export class Entry implements Observer {
   onOver(state: ExchangeState): void {
     this.state = this.failure ? 'failed' : state
     this.duration = this.#elapsed
+    this.tap?.close()
     this.owner.touch(this)
     this.#settle()
   }
 
-  summary(): TrafficRecord {
+  summary(): Omit<TrafficRecord, 'operation' | 'hasErrors' | 'isNoise'> {
     const { id, time, site, host, state, status, duration, failure, stream } = this
     const { method, target, peer } = this.#head
     const path =
@@ -167,7 +182,17 @@ export class Entry implements Observer {
       duration,
       failure,
       stream,
+      respondedAfter: this.respondedAfter,
+      mock: this.mock,
+      messageCount: this.tap?.log.count ?? 0,
     }
+  }
+
+  #follow(headers: RawHeaders): void {
+    const { messages } = this.owner
+    if (messages)
+      this.tap = new StreamTap(messages, this.status, headers, () => this.owner.touch(this))
+    this.#settle()
   }
 
   #settle(): void {
@@ -175,7 +200,7 @@ export class Entry implements Observer {
     this.isAwaited = false
   }
 
-  /** A WebSocket's frames are counted, not kept. */
+  /** A WebSocket's frames are kept as messages, not as a body. */
   get #store(): BodyStore | null {
     return this.status === 101 ? null : this.owner.bodies
   }

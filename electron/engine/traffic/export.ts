@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer'
 import { STATUS_CODES } from 'node:http'
-import type { BodyView, TrafficDetail } from '../../../shared/traffic.ts'
+import type { BodyView, StreamMessage, TrafficDetail } from '../../../shared/traffic.ts'
 import { shQuote } from '../../system/quoting.ts'
 import { VERSION } from '../../version.ts'
 import { endToEnd, toPairs, withoutHeaders } from '../http/headers.ts'
@@ -21,11 +21,19 @@ export function masked(detail: TrafficDetail): TrafficDetail {
   return {
     ...detail,
     url: maskUrl(detail.url),
+    path: maskUrl(detail.path),
     requestHeaders: headers(detail.requestHeaders),
     responseHeaders: headers(detail.responseHeaders),
     requestBody: body(detail.requestBody),
     responseBody: body(detail.responseBody),
   }
+}
+
+/** A protocol may put something before its JSON, as Socket.IO does, so any message is read as JSON. */
+export function maskedMessage(message: StreamMessage): StreamMessage {
+  const mask = (content: string | null, encoding: BufferEncoding): string | null =>
+    content && maskBody(Buffer.from(content, encoding), 'json').toString(encoding)
+  return { ...message, text: mask(message.text, 'utf8'), base64: mask(message.base64, 'base64') }
 }
 
 /** A line for a POSIX shell. */

@@ -27,7 +27,10 @@ export function maskBody(body: Buffer, type: string): Buffer {
     return Buffer.from(masked, 'latin1')
   }
   if (/urlencoded/i.test(type)) return Buffer.from(maskForm(body.toString('latin1')), 'latin1')
-  if (!/json/i.test(type) && !(isUtf8(body) && /^\s*[[{]/.test(body.toString('latin1', 0, 64))))
+  if (
+    !/json|event-stream/i.test(type) &&
+    !(isUtf8(body) && /^\s*[[{]/.test(body.toString('latin1', 0, 64)))
+  )
     return body
   // On the text, so that a body which was cut is masked too.
   const member = /"([\w.-]{1,64})"(\s*:\s*)(?:"(?:[^"\\]|\\.)*(?:"|$)|[\d.]+)/g

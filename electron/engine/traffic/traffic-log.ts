@@ -1,3 +1,4 @@
+import { PorticoError } from '../../../shared/errors.ts'
 import {
   ACTIVITY_BUCKET_MS,
   ACTIVITY_BUCKETS,
@@ -11,6 +12,8 @@ import type { Decision } from '../routing/decide.ts'
 import type { Site } from '../routing/site.ts'
 import { BodyStore } from './body-store.ts'
 import { Entry, type EntryOwner } from './entry.ts'
+import { MessageStore } from './message-log.ts'
+import { recordsOf } from './records.ts'
 
 export interface TrafficOptions {
   onChange?(): void
@@ -23,6 +26,7 @@ export interface TrafficOptions {
 /** The latest exchanges, in memory only. */
 export class TrafficLog implements EntryOwner {
   readonly bodies: BodyStore = new BodyStore()
+  readonly messages: MessageStore | null
   /** Exchanges under way, not counting WebSockets and event streams, which never end by themselves. */
   unfinished = 0
   #ring: Entry[] = []
@@ -30,7 +34,9 @@ export class TrafficLog implements EntryOwner {
   #clearedAt = 0
   #version = 1
 
-  constructor(private readonly options: TrafficOptions) {}
+  constructor(private readonly options: TrafficOptions) {
+    this.messages = options.keeps === false ? null : new MessageStore()
+  }
 
   record(exchange: Exchange, host: string, taker: Decision | Site | null): void {
     const isRouted = taker !== null && 'match' in taker
@@ -62,33 +68,34 @@ export class TrafficLog implements EntryOwner {
     return entry?.id === id ? entry : undefined
   }
 
-  changes(since: number): TrafficChanges {
-    const records: TrafficRecord[] = []
-    for (const entry of this.#newestFirst())
-      if (entry.version > since) records.push(entry.summary())
+  require(id: number): Entry {
+    const entry = this.find(id)
+    if (entry) return entry
+    throw new PorticoError(
+      id > 0 && id <= this.#count
+        ? 'That request is no longer kept.'
+        : `There is no request ${id}. "portico tail --ids" shows each one's id.`,
+    )
+  }
+
+  async changes(since: number): Promise<TrafficChanges> {
+    const version = this.#version
     const firstId = Math.max(this.#clearedAt, this.#count - TRAFFIC_CAPACITY) + 1
-    return {
-      version: this.#version,
-      firstId,
-      dropped: firstId - 1 - this.#clearedAt,
-      records: records.reverse(),
-    }
+    const dropped = firstId - 1 - this.#clearedAt
+    const changed = [...this.#newestFirst()].filter((entry) => entry.version > since).reverse()
+    return { version, firstId, dropped, records: await recordsOf(changed, this.bodies) }
   }
 
   clear(): void {
     this.#ring = []
     this.#clearedAt = this.#count
     this.bodies.clear()
+    this.messages?.clear()
     this.options.onChange?.()
   }
 
-  recent(site: string | undefined, limit: number): TrafficRecord[] {
-    const found: TrafficRecord[] = []
-    for (const entry of this.#newestFirst()) {
-      if (site === undefined || entry.site === site) found.push(entry.summary())
-      if (found.length === limit) break
-    }
-    return found
+  recent(site: string | undefined, limit: number, filter = ''): Promise<TrafficRecord[]> {
+    return recordsOf(this.#newestFirst(site), this.bodies, filter, limit)
   }
 
   activity(now: number): Activity {
@@ -105,11 +112,11 @@ export class TrafficLog implements EntryOwner {
     return Object.fromEntries(counts)
   }
 
-  *#newestFirst(): Generator<Entry> {
+  *#newestFirst(site?: string): Generator<Entry> {
     for (let id = this.#count; id > Math.max(this.#count - TRAFFIC_CAPACITY, 0); id--) {
       const entry = this.#ring[(id - 1) % TRAFFIC_CAPACITY]
-      if (!entry) return
-      yield entry
+      if (entry?.id !== id) return
+      if (site === undefined || entry.site === site) yield entry
     }
   }
 }
