@@ -1,5 +1,6 @@
 import * as z from 'zod'
 import { accepts, takes } from './calls.ts'
+import { mockCalls } from './mocks.ts'
 import {
   clientCommand,
   leaseInput,
@@ -18,6 +19,7 @@ import type {
   SiteCertificateView,
   SiteView,
 } from './state.ts'
+import { readingCalls } from './traffic-api.ts'
 import {
   requestEdits,
   type Activity,
@@ -125,6 +127,9 @@ export const engineApi = {
   /** These mask credentials and cookies unless told to `reveal` them. */
   'traffic.curl': takes({ id: z.int(), reveal }).returns<string>(),
   'traffic.har': takes({ ids: z.array(z.int()), reveal }).returns<string>(),
+
+  ...readingCalls,
+  ...mockCalls,
 
   'leases.check': takes({ leases }).returns(),
   /** The variables to add for a command, given the values that it would otherwise have. */

@@ -36,6 +36,9 @@ export type FailureKind =
   | 'withheld-file'
   | 'unreadable-file'
   | 'read-only'
+  | 'offline'
+  | 'made-to-fail'
+  | 'foreign-origin'
   | 'internal'
 
 export interface Failure {
@@ -302,6 +305,27 @@ export function describeFailure({ kind, subject, detail, setting }: Failure): Wo
         'This site serves files',
         `Files answer GET and HEAD, not ${subject}.`,
         'Add a route that sends this path to a server.',
+      )
+    case 'offline':
+      return word(
+        503,
+        'This site is set to be offline',
+        `Portico dropped the connection, as ${subject} is told to.`,
+        'Change its network menu, or run "portico mock --clear".',
+      )
+    case 'made-to-fail':
+      return word(
+        503,
+        'This request was made to fail',
+        `This site is set to fail ${subject} of its requests.`,
+        'Try again, remove "failRate", or run "portico mock --clear".',
+      )
+    case 'foreign-origin':
+      return word(
+        403,
+        'This origin is not allowed',
+        `"cors" allows your own Portico sites, and ${subject} is not one.`,
+        'Open the page by its Portico name, or turn "cors" off and answer preflights in your server.',
       )
     case 'internal':
       return word(

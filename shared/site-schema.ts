@@ -1,6 +1,7 @@
 import * as z from 'zod'
 import { acmeSchema, keyPairSchema } from './certificate-schema.ts'
 import { parseEndpoint } from './endpoints.ts'
+import { methods, networkShape, respondSchema } from './mock-schema.ts'
 import { choice, flag, listOf, numeral, parsedBy, textOrNumber } from './schema-parts.ts'
 import { parseSiteName } from './site-names.ts'
 import { parseDuration, parseSize } from './units.ts'
@@ -76,6 +77,8 @@ const policyShape = {
   replace: z.record(z.string().min(1), plainText, {
     error: 'Expected text with its replacement, like { old: new }.',
   }),
+  cors: flag,
+  ...networkShape,
 }
 
 /** Where requests go. These belong to the site or route that gives them. */
@@ -114,6 +117,8 @@ const routeShape = {
   regex: z.string({ error: 'Expected a regular expression in quotes.' }),
   exact: flag,
   strip: flag,
+  method: methods,
+  respond: respondSchema(headerValues),
   ...destinationShape,
   ...policyShape,
 }
@@ -128,8 +133,13 @@ export const routeSchema = routeOptions
     'A route needs either "path" or "regex".',
   )
   .refine(
-    ({ to, redirect, closed }) => ((to ?? redirect) ? !(to && redirect) : closed),
+    ({ to, redirect, respond, closed }) =>
+      (to ?? redirect ?? respond) ? !(to && redirect) : closed,
     'A route needs either "to" or "redirect".',
+  )
+  .refine(
+    ({ to, redirect, respond }) => !(respond && (to ?? redirect)),
+    'A route with "respond" has no "to" or "redirect".',
   )
 
 const siteShape = {

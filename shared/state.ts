@@ -1,6 +1,7 @@
 import type { Adaptation } from './adaptations.ts'
 import type { Settings } from './settings-schema.ts'
 import type { Failure, FailureKind } from './failures.ts'
+import type { MockView } from './mocks.ts'
 import type { Obstacle } from './obstacles.ts'
 import type { ProcessView } from './processes.ts'
 import type { RawSite } from './site-schema.ts'
@@ -61,6 +62,7 @@ export interface SiteView {
   process: ProcessView | null
   /** What has been found out about its servers so far. */
   adaptations: Adaptation[]
+  mocks: MockView[]
 }
 
 /** Why one of a site's names does not lead to this computer. */
@@ -100,6 +102,7 @@ export const ACTION_LABELS = {
   proxy: 'Goes to',
   files: 'Serves',
   redirect: 'Redirects to',
+  mock: 'Mocked with',
   error: 'Answers',
 }
 

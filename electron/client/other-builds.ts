@@ -4,15 +4,14 @@ import { describeBuild, isLaterVersion } from '../../shared/builds.ts'
 import { ofName, ofTarget } from '../../shared/obstacles.ts'
 import type { EngineStatus, Problem, SiteView } from '../../shared/state.ts'
 import { BUILD, VERSION } from '../version.ts'
+import { adoptTraffic } from './other-traffic.ts'
 
 /**
  * An engine's reply as this build expects it: with the fields that an earlier engine does not send,
  * and with a problem in its status if it is not this build.
  */
 export function adoptReply(method: string, reply: unknown): unknown {
-  if (method === 'traffic.detail' && reply) return { adaptations: [], ...reply }
-  // The rest of the traffic holds no sites, and there is a lot of it.
-  return method.startsWith('traffic.') ? reply : adopt(reply)
+  return method.startsWith('traffic.') ? adoptTraffic(method, reply) : adopt(reply)
 }
 
 function adopt(reply: unknown): unknown {
@@ -25,9 +24,9 @@ function adopt(reply: unknown): unknown {
 }
 
 function adoptSite(site: SiteView): SiteView {
-  const { adaptations = [], sharedAt = [] } = site
+  const { adaptations = [], sharedAt = [], mocks = [] } = site
   const obstacles = site.obstacles ?? [ofName(site), ofTarget(site)].filter((own) => own !== null)
-  return { ...site, adaptations, sharedAt, obstacles }
+  return { ...site, adaptations, sharedAt, mocks, obstacles }
 }
 
 function adoptStatus(sent: EngineStatus): EngineStatus {

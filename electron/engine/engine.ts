@@ -21,11 +21,13 @@ import { healthWithProcess } from './processes/process-health.ts'
 import { Processes } from './processes/processes.ts'
 import { runStateFormat, type RunState } from './processes/run-state.ts'
 import { closureOf, viewSite } from './routing/site-view.ts'
-import { certifiedNamesOf, type Site } from './routing/site.ts'
+import { baseOf, certifiedNamesOf, type Site } from './routing/site.ts'
 import type { SiteOrigin } from './sources/build-site.ts'
 import { configFormat, detachedFormat } from './sources/config-format.ts'
 import { DEMO_SITE } from './sources/demo-site.ts'
 import { Leases } from './sources/leases.ts'
+import { Mocks } from './sources/mocks.ts'
+import { Overlays } from './sources/overlays.ts'
 import { SavedSites } from './sources/saved-sites.ts'
 import { Sources } from './sources/sources.ts'
 import { vetSite } from './sources/vet-site.ts'
@@ -75,6 +77,8 @@ export class Engine {
   readonly detached: EditedFile<Site[]>
   readonly detachedSites: SavedSites
   readonly leases: Leases
+  readonly overlays: Overlays
+  readonly mocks: Mocks
   readonly runState: EditedFile<RunState>
   readonly processes: Processes
   readonly certificates: Certificates
@@ -124,6 +128,8 @@ export class Engine {
     this.settings = new EditedFile(paths.settings, settingsFormat, apply)
     this.savedSites = new SavedSites(this.config, vet)
     this.sources = new Sources(paths.home, onceReady(apply))
+    this.overlays = new Overlays(apply)
+    this.mocks = new Mocks(this.overlays, this.configOrigin)
     this.certificates = new Certificates(paths, () => this.listeners.ports, changed)
     this.detached = new EditedFile(paths.detached, detachedFormat(paths.home), apply)
     this.detachedSites = new SavedSites(this.detached, vet)
@@ -198,7 +204,8 @@ export class Engine {
     this.changed()
   }
 
-  view(site: Site): SiteView {
+  view(given: Site): SiteView {
+    const site = this.overlays.served(given)
     const { ports } = this.listeners
     const process = this.#gateOf(site)?.view ?? null
     const failure = this.certificates.own.waiting(site) ?? closureOf(site)
@@ -212,6 +219,7 @@ export class Engine {
       sharedAt: site.share && site.enabled ? addresses : [],
       process,
       adaptations: this.proxy.adaptationsOf(site),
+      mocks: this.mocks.of(site),
     }
     return { ...viewSite(site, ports, facts), obstacles: obstaclesOf(this, site, facts) }
   }
@@ -267,12 +275,12 @@ export class Engine {
       const settings = this.settings.value
       await this.sources.follow(settings, Object.keys(this.runState.value.projects), this.runState)
       const lasting = [...this.config.value, ...this.sources.sites]
-      const sites = [
+      const sites = this.overlays.over([
         ...this.leases.sites,
         ...this.detached.value,
         ...lasting,
         ...(settings.demo ? [DEMO_SITE] : []),
-      ]
+      ])
       await this.certificates.prepareFor(sites)
       await inSlices(this.proxy.settingSites(sites))
       await this.health.watch(this.proxy.table.sites)
@@ -287,7 +295,7 @@ export class Engine {
 
   #gateOf(site: Site): Gate | undefined {
     if (site.run) return this.processes.get(site.name)
-    return site.source === 'connect' ? this.leases.gateOf(site) : undefined
+    return site.source === 'connect' ? this.leases.gateOf(baseOf(site)) : undefined
   }
 
   get #files(): EditedFile<unknown>[] {

@@ -7,6 +7,7 @@ import type { Engine } from '../engine.ts'
 import { listeningServers } from '../processes/listening-servers.ts'
 import type { Holder } from '../sources/leases.ts'
 import { importPath, unwatchPath, watchPath } from './import-calls.ts'
+import { mockHandlers } from './mock-calls.ts'
 import { approveAccess, bringDown, bringUp, inspectProject, readProject } from './project-calls.ts'
 import { detachLeases, dropLeases, heldLeases, leasedSite, takeLeases } from './run-calls.ts'
 import {
@@ -101,6 +102,7 @@ export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi>
     'processes.output': ({ name }) => engine.processes.get(name)?.output.text ?? '',
 
     ...trafficHandlers(engine),
+    ...mockHandlers(engine),
 
     'servers.listening': () => listeningServers(Object.values(engine.proxy.ports)),
   }

@@ -26,7 +26,7 @@ export function leasedSite(
 }
 
 export async function takeLeases(
-  engine: Pick<Engine, 'configOrigin' | 'leases' | 'proxy' | 'runState' | 'view'>,
+  engine: Pick<Engine, 'configOrigin' | 'leases' | 'overlays' | 'proxy' | 'runState' | 'view'>,
   holder: Holder,
   input: { leases: LeaseInput[]; since: number; command?: ClientCommand },
 ): Promise<LeaseView[]> {
@@ -40,14 +40,14 @@ export async function takeLeases(
 }
 
 export function heldLeases(
-  engine: Pick<Engine, 'leases' | 'proxy' | 'view'>,
+  engine: Pick<Engine, 'leases' | 'overlays' | 'proxy' | 'view'>,
   holder: Holder,
 ): LeaseView[] {
   return engine.leases.sitesOf(holder).map((site) => {
     const problem = problemOfLease(site)
     return {
       site: engine.view(site),
-      isServed: engine.proxy.table.named(site.name) === site,
+      isServed: engine.proxy.table.named(site.name) === engine.overlays.served(site),
       withheld: problem && `${problem.title}:\n${problem.message}`,
     }
   })

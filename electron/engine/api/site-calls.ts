@@ -63,7 +63,8 @@ export async function removeSite(
   const name = savedName(engine, typed)
   // While config.yml has faults, the site may be in it all the same.
   if (engine.config.problems.length === 0) requireSite(engine, name, 'saved site')
-  if (engine.proxy.table.named(name) === DEMO_SITE) await engine.changeSettings({ demo: false })
+  if (engine.proxy.table.named(name)?.source === 'demo')
+    await engine.changeSettings({ demo: false })
   else await engine.savedSites.remove(name)
   return { name }
 }

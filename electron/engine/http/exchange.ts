@@ -5,6 +5,7 @@
 import { pipeline, Writable, type Duplex, type Readable, type Transform } from 'node:stream'
 import type { Adaptation } from '../../../shared/adaptations.ts'
 import type { Failure } from '../../../shared/failures.ts'
+import type { MockKind } from '../../../shared/mocks.ts'
 import type { ExchangeState } from '../../../shared/traffic.ts'
 import { joinStreams } from '../../system/join-streams.ts'
 import { giveBack, isBorrowed } from './blocks.ts'
@@ -55,6 +56,7 @@ export interface Observer {
   /** The request has a connection to this upstream, and is being written to it. */
   onSent?(upstream: string): void
   onAdapted?(adaptation: Adaptation): void
+  onMocked?(kind: MockKind): void
   onResponse?(status: number, headers: RawHeaders): void
   onResponseData?(chunk: Buffer): void
   onFailure?(failure: Failure): void
@@ -138,6 +140,10 @@ export abstract class Exchange {
     for (const observer of this.#observers) observer.onAdapted?.(adaptation)
   }
 
+  noteMock(kind: MockKind): void {
+    for (const observer of this.#observers) observer.onMocked?.(kind)
+  }
+
   body(): Readable {
     const isComplete = (): boolean => this.isRequestComplete()
     return (this.#body = new RequestBody(this.source, isComplete, this.#kept))
@@ -205,6 +211,14 @@ export abstract class Exchange {
     if (this.isOver) return
     for (const observer of this.#observers) observer.onFailure?.(failure)
     if (!this.hasResponded) return
+    this.#finish('failed')
+    this.reset()
+  }
+
+  /** Gives no answer at all, as a network that is down would. */
+  hangUp(failure: Failure): void {
+    this.fail(failure)
+    if (this.isOver) return
     this.#finish('failed')
     this.reset()
   }

@@ -84,7 +84,8 @@ export class Http1Exchange extends Exchange {
   }
 
   protected reset(): void {
-    this.outgoing.write(EMPTY, () => this.outgoing.destroy())
+    if (this.outgoing.headersSent) this.outgoing.write(EMPTY, () => this.outgoing.destroy())
+    else this.outgoing.destroy()
   }
 
   protected acceptUpgrade(headers: RawHeaders): Duplex {

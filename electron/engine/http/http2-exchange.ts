@@ -83,7 +83,7 @@ export class Http2Exchange extends Exchange {
   protected reset(): void {
     // `close` would end the body normally first, and the client would take it for whole.
     const destroy = (): void => void this.stream.destroy(new Error('The response was cut off'))
-    if (this.#isGone || this.stream.writableEnded) destroy()
+    if (this.#isGone || this.stream.writableEnded || !this.stream.headersSent) destroy()
     else this.stream.write(EMPTY, destroy)
   }
 

@@ -6,13 +6,17 @@ import type { Exchange, RequestHead } from '../http/exchange.ts'
 import { sendDemoPage } from '../pages/demo-page.ts'
 import { sendFailure } from '../pages/error-page.ts'
 import { decide, type Decision } from '../routing/decide.ts'
+import type { Policy } from '../routing/policy.ts'
 import { filePath, redirectLocation } from '../routing/rewrite.ts'
 import { serversOf, type Site } from '../routing/site.ts'
 import { forwardsLeft } from '../upstream/forwarded-headers.ts'
 import type { ProxyContext } from './context.ts'
+import { answerPreflight, decidePreflight, preflightFor, shapeCors } from './cors.ts'
 import { passGate } from './pass-gate.ts'
 import type { Delivery } from './proxy-to-pool.ts'
+import { sendMock } from './send-mock.ts'
 import { shapeResponses } from './shape-response.ts'
+import { simulateNetwork } from './simulate-network.ts'
 
 const AUTHORITY = /^(?:([\w.-]*)|\[([\da-f:.]+)\])(?::\d*)?$/i
 
@@ -38,12 +42,20 @@ export function handleRequest(exchange: Exchange, context: ProxyContext): void {
     const found = host === null ? undefined : table.find(host)
     // Naming an address to listen on is what opens a site to those who can reach it.
     const isOutsider = !isLoopback && listener === undefined && context.listen === null
+    const question = {
+      host: host ?? '',
+      target: request.target,
+      method: request.method,
+      isOutsider,
+    }
     const outcome =
       faultIn(request, host) ??
       (found?.site.acme ? certificateFault(request, found.site, context) : undefined) ??
-      (context.paused
-        ? PAUSED
-        : decide(table, found, { host: host ?? '', target: request.target, isOutsider }))
+      (context.paused ? PAUSED : undefined) ??
+      (request.method === 'OPTIONS'
+        ? decidePreflight(exchange, table, found, question)
+        : undefined) ??
+      decide(table, found, question)
 
     if (exchange.header(PROBE_HEADER) !== undefined)
       return void answerProbe(exchange, outcome, context)
@@ -101,12 +113,23 @@ async function guard(delivery: Delivery): Promise<void> {
     return exchange.reply(307, ['location', secure + (target === '*' ? '' : target)])
   }
   shapeResponses(exchange, policy)
+  if (policy.cors) shapeCors(delivery)
+  // A browser sends no password with a preflight, and this one gets no further than Portico.
+  const isPreflight = policy.cors && preflightFor(exchange) !== undefined
   const client = context.hooks.clientAddress?.(exchange) ?? peer.address
-  const refused = await refusal(exchange, policy, decision.guards, client)
+  const refused = await (isPreflight
+    ? refusal(exchange, withoutUsers(policy), decision.guards.map(withoutUsers), client)
+    : refusal(exchange, policy, decision.guards, client))
   if (refused) return fail(refused)
   if (exchange.isOver) return
+  if (policy.network && !(await simulateNetwork(delivery, policy.network))) return
+  if (isPreflight) return answerPreflight(delivery)
   enforceLimits(exchange, policy, fail)
   deliver(delivery)
+}
+
+function withoutUsers(policy: Policy): Policy {
+  return { ...policy, users: null }
 }
 
 function deliver(delivery: Delivery): void {
@@ -117,6 +140,8 @@ function deliver(delivery: Delivery): void {
       return sendDemoPage(exchange, decision.host)
     case 'redirect':
       return exchange.reply(action.status, ['location', redirectLocation(decision, action)])
+    case 'mock':
+      return sendMock(exchange, action, fail)
     case 'files':
       // Its tables of types take memory that most people's engines need not hold.
       return void import('./serve-files.ts').then(({ serveFiles }) =>

@@ -21,6 +21,8 @@ export interface Decision {
 export interface Question {
   host: string
   target: string
+  /** GET, if it is not given. */
+  method?: string
   /** Whether the client is one that only shared sites answer. */
   isOutsider: boolean
 }
@@ -33,7 +35,7 @@ export function decide(
   found: NameMatch | undefined,
   question: Question,
 ): Decision | Failure {
-  const { host, target, isOutsider } = question
+  const { host, target, method = 'GET', isOutsider } = question
   if (!found) return { kind: 'unknown-name', subject: host }
   if (isOutsider && !found.site.share) return { kind: 'not-shared', subject: host }
   if (!found.site.enabled) return { kind: 'site-off', subject: found.site.name }
@@ -43,15 +45,15 @@ export function decide(
   const { catchAll } = table
   const canFallThrough =
     !found.site.fallback && catchAll?.enabled && (!isOutsider || catchAll.share)
-  const own = matchRoute(found.site, normalised)
-  const match = own ?? (canFallThrough ? matchRoute(catchAll, normalised) : null)
+  const own = matchRoute(found.site, normalised, method)
+  const match = own ?? (canFallThrough ? matchRoute(catchAll, normalised, method) : null)
   if (!match) return { kind: 'no-route', subject: pathname }
 
   const name: NameMatch = own || !catchAll ? found : { site: catchAll, name: '*', by: 'any' }
   const isSimple = found.site.routes.length === 0
   const guards = isSimple
     ? NO_GUARDS
-    : guardsFor(canFallThrough ? [found.site, catchAll] : [found.site], pathname)
+    : guardsFor(canFallThrough ? [found.site, catchAll] : [found.site], pathname, method)
   const closed = match.destination.policy.closed ?? guards.find((own) => own.closed)?.closed
   return closed ?? { name, match, host, pathname, normalised, query, guards }
 }

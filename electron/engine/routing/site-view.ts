@@ -3,6 +3,7 @@ import type { Failure } from '../../../shared/failures.ts'
 import { exampleHost } from '../../../shared/site-names.ts'
 import type { RouteView, SiteView } from '../../../shared/state.ts'
 import { origin, siteUrl, type Ports } from '../../../shared/urls.ts'
+import { describeAnswer } from './mocking.ts'
 import {
   destinationsOf,
   namesOf,
@@ -15,7 +16,7 @@ import {
 /** What the engine knows of a site, besides its definition. */
 export type SiteFacts = Pick<
   SiteView,
-  'health' | 'nameFault' | 'sharedAt' | 'process' | 'adaptations'
+  'health' | 'nameFault' | 'sharedAt' | 'process' | 'adaptations' | 'mocks'
 >
 
 export function viewSite(site: Site, ports: Ports, facts: SiteFacts): Omit<SiteView, 'obstacles'> {
@@ -44,7 +45,7 @@ export function viewSite(site: Site, ports: Ports, facts: SiteFacts): Omit<SiteV
     enabled: site.enabled,
     share: site.share,
     options: site.raw,
-    routes: site.routes.map(viewRoute),
+    routes: site.routes.filter(({ isLaid }) => !isLaid).map(viewRoute),
     ...facts,
   }
 }
@@ -59,12 +60,17 @@ export function describeDestination({ action, policy }: Destination): string {
   if (policy.closed) return 'closed'
   if (action.kind === 'proxy') return action.members.map(({ label }) => label).join(', ')
   if (action.kind === 'process') return 'its own command'
+  if (action.kind === 'mock') return describeAnswer(action)
   if (action.kind === 'demo') return 'built-in page'
   return action.kind === 'redirect' ? action.location : action.path
 }
 
 export function describeMatch(match: Match): string {
   return match.kind === 'regex' ? match.pattern.source : match.prefix || '/'
+}
+
+export function describeRoute({ match, methods }: Route): string {
+  return methods ? `${methods.join(',')} ${describeMatch(match)}` : describeMatch(match)
 }
 
 function endpointUrl(endpoint: Endpoint, host = 'localhost'): string {
@@ -78,17 +84,19 @@ function endpointUrl(endpoint: Endpoint, host = 'localhost'): string {
   )
 }
 
-function viewRoute({ match, strip, destination }: Route): RouteView {
+function viewRoute(route: Route): RouteView {
+  const { match, strip, destination } = route
   const { action, policy } = destination
   const notes = [
     match.kind === 'regex' ? 'regex' : match.exact && 'exact',
     match.kind === 'path' && strip && 'strip',
     action.kind === 'redirect' && 'redirect',
+    action.kind === 'mock' && (route.isOff ? 'mock, off' : 'mock'),
     action.kind === 'files' && action.spa && 'spa',
     (policy.users !== null || policy.allow !== null) && 'guarded',
   ]
   return {
-    match: describeMatch(match),
+    match: describeRoute(route),
     target: describeDestination(destination),
     notes: notes.filter((note) => note !== false),
   }

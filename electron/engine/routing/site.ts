@@ -5,6 +5,7 @@ import type { RawSite } from '../../../shared/site-schema.ts'
 import type { SourceId } from '../../../shared/state.ts'
 import type { ServerTarget } from '../../../shared/targets.ts'
 import type { AcmeSpec } from './acme-spec.ts'
+import type { MockAction } from './mocking.ts'
 import type { Pattern } from './pattern.ts'
 import type { Policy } from './policy.ts'
 
@@ -29,6 +30,8 @@ export interface Site {
   routes: Route[]
   /** Takes the paths that no route claims. */
   fallback: Destination | null
+  /** If something is laid over it: the site as its source has it. */
+  base?: Site
 }
 
 export interface RunSpec {
@@ -42,8 +45,16 @@ export interface RunSpec {
 
 export interface Route {
   match: Match
+  /** Null for any. */
+  methods: string[] | null
   strip: boolean
   destination: Destination
+  /** The guards of whatever would take its requests without it hold as well as its own. */
+  isTransparent?: boolean
+  /** It comes from an overlay. */
+  isLaid?: boolean
+  /** It takes no request. */
+  isOff?: boolean
 }
 
 export type Match =
@@ -52,7 +63,8 @@ export type Match =
 
 export interface Destination {
   /** `process` is whichever port the site's command opens. */
-  action: ProxyAction | FilesAction | RedirectAction | { kind: 'process' } | { kind: 'demo' }
+  action:
+    ProxyAction | FilesAction | RedirectAction | MockAction | { kind: 'process' } | { kind: 'demo' }
   policy: Policy
 }
 
@@ -94,6 +106,11 @@ export interface RedirectAction {
   keepQuery: boolean
 }
 
+/** What a source knows a site by. */
+export function baseOf(site: Site): Site {
+  return site.base ?? site
+}
+
 export function namesOf(site: Site): string[] {
   return [site.name, ...site.aliases]
 }
@@ -122,6 +139,11 @@ export function certifiedNamesOf(site: Site): string[] {
 export function destinationsOf(site: Site): Destination[] {
   const routed = site.routes.map((route) => route.destination)
   return site.fallback ? [site.fallback, ...routed] : routed
+}
+
+export function mapDestinations(site: Site, change: (own: Destination) => Destination): Site {
+  const routes = site.routes.map((route) => ({ ...route, destination: change(route.destination) }))
+  return { ...site, routes, fallback: site.fallback && change(site.fallback) }
 }
 
 export function membersOf({ action }: Destination): Member[] {

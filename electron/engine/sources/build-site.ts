@@ -22,6 +22,7 @@ import { MAIN_SCOPE, permits } from '../certs/scope.ts'
 import { firstConflict } from '../listeners/site-listeners.ts'
 import { checkSpec, type AcmeSpec } from '../routing/acme-spec.ts'
 import { inMatchOrder } from '../routing/match-route.ts'
+import { buildMock } from '../routing/mocking.ts'
 import { Pattern } from '../routing/pattern.ts'
 import { buildPolicy, inheritPolicy, PLAIN_POLICY, type Policy } from '../routing/policy.ts'
 import { escapeUnsafe, normalisePath } from '../routing/request-path.ts'
@@ -117,7 +118,10 @@ export function* buildingSite(
     const destination = faults.at([...path, 'to'], () =>
       buildDestination(route, inherited ?? policy, insecure, route.regex !== undefined, folder),
     )
-    if (match && destination) routes.push({ match, strip: route.strip ?? false, destination })
+    const { method: methods = null, strip = false } = route
+    // A mock, or a route for one method, lifts no guard from its path unless it says so.
+    const isTransparent = Boolean(route.respond ?? methods) && !(route.auth ?? route.allow)
+    if (match && destination) routes.push({ match, methods, strip, destination, isTransparent })
     yield
   }
   const { run, cwd = '.', autoStart = false, idle: idleMs = 0 } = config
@@ -231,13 +235,14 @@ function withoutWildcard(path: string, exact: boolean): string {
 }
 
 function buildDestination(
-  config: DestinationConfig,
+  config: DestinationConfig & Pick<RouteConfig, 'respond'>,
   policy: Policy,
   insecure: boolean | undefined,
   isRegex: boolean,
   folder: string,
 ): Destination {
   const { to = [], redirect, ping = [] } = config
+  if (config.respond) return { policy, action: buildMock(config.respond, folder) }
   if (redirect !== undefined) {
     return {
       policy,

@@ -48,9 +48,9 @@ export function isStrayGuard(key: string, value: unknown): boolean {
 /** The same for two versions of a site that guard the same paths alike; null if it has no guard. */
 export function guardsIn(site: RawSite): string | null {
   const all = [site, site.routes].flat().flatMap((scope) => {
-    const { path, regex, ...options } = Object(scope) as RawSite
+    const { path, regex, method, ...options } = Object(scope) as RawSite
     const guards = GUARD_KEYS.map((key) => options[key])
-    return guards.some(Boolean) ? [[path, regex, guards]] : []
+    return guards.some(Boolean) ? [[path, regex, method, guards]] : []
   })
   return all.length > 0 ? JSON.stringify(all) : null
 }

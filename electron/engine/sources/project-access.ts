@@ -78,17 +78,19 @@ export function* reviewing(site: Site, { folder, approved, runAs }: Project): Sl
   const check = (destination: Destination): Destination => {
     const { action, policy } = destination
     const answers = action.kind === 'proxy' ? action.members.map(mayReach) : []
-    const [origin] = (policy.responseHeaders?.set ?? []).filter(
+    const mocked = action.kind === 'mock' ? action.headers : []
+    const [origin] = [...(policy.responseHeaders?.set ?? []), ...mocked].filter(
       (_, at, all) => at % 2 === 1 && all[at - 1]?.toLowerCase() === 'access-control-allow-origin',
     )
     if (origin) answers.push(may('origin', origin, `lets web pages at ${origin} read its answers`))
-    if (action.kind === 'files') answers.push(mayUse('folder', action.path, 'serves'))
+    const served = 'path' in action ? action.path : null
+    if (served !== null) answers.push(mayUse('folder', served, 'serves'))
     for (const target of isExposed ? targetsOf(destination) : [])
       if (!may('expose', target, `lets other devices reach ${target}`)) mayExpose = false
     if (answers.includes(false)) return closedDestination(notApproved)
-    if (action.kind !== 'files') return destination
+    if (!('path' in action) || served === null) return destination
     // A pull can turn the folder into a link, and leave the project file as it is.
-    const real = realPathOf(action.path)
+    const real = realPathOf(served)
     return { policy, action: { ...action, confinedTo: isOwn(real) ? root : real } }
   }
 
@@ -147,6 +149,7 @@ function isReachable(endpoint: Endpoint): boolean {
 /** A command's own port is covered by the command's approval. */
 function targetsOf({ action }: Destination): string[] {
   if (action.kind === 'files') return [`${action.listing ? 'a listing of ' : ''}${action.path}`]
+  if (action.kind === 'mock') return action.path === null ? [] : [action.path]
   return action.kind === 'proxy' ? action.members.map(({ label }) => label) : []
 }
 
@@ -173,5 +176,14 @@ function guardMapOf(site: RawSite): unknown {
     /%|\.\./.test(String(route.path)) ||
     route.regex !== undefined
   const counted = others.length > 0 ? routes.filter(mayOverlap) : []
-  return [base, counted.map((route) => [route.path, route.regex, route.exact, guardOf(route)])]
+  return [
+    base,
+    counted.map((route) => [
+      route.path,
+      route.regex,
+      route.exact,
+      guardOf(route),
+      ...[route.method ?? []].flat(),
+    ]),
+  ]
 }
