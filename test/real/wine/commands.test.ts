@@ -1,0 +1,38 @@
+import { beforeAll, expect, test } from 'vitest'
+import { HOSTS, openWindows, type Windows } from './rig.ts'
+
+const PROJECT = 'C:\\projects\\my app'
+
+let windows: Windows
+beforeAll(async () => {
+  windows = await openWindows()
+  const files = {
+    'server.js': `require('http').createServer((_, r) => r.end(process.platform)).listen(process.env.PORT)`,
+    'node_modules\\.bin\\devsrv.cmd': '@"C:\\node\\node.exe" "%~dp0..\\..\\server.js" %*\r\n',
+    'portico.yml': 'version: 1\nsites:\n  app:\n    run: devsrv\n',
+  }
+  for (const [name, text] of Object.entries(files)) windows.write(`${PROJECT}\\${name}`, text)
+  await windows.portico(['start'])
+})
+
+test('a saved command is served through its .cmd shim, and stopping it ends its tree', async () => {
+  const { portico, fetched, pidsOf } = windows
+  await portico(['up'], { cwd: PROJECT })
+  await expect.poll(() => fetched('https://app.localhost')).toBe('win32')
+  expect(await pidsOf('server.js')).not.toEqual([])
+
+  await portico(['stop', 'app'])
+  expect(await pidsOf('server.js')).toEqual([])
+})
+
+test('setup publishes a name with CRLF, and uninstall restores the hosts file', async () => {
+  const { portico, read, pidsOf } = windows
+  const before = read(HOSTS)
+  await portico(['add', 'shop.test', '3000'])
+  await portico(['setup'])
+  await expect.poll(() => read(HOSTS)).toContain('127.0.0.1 shop.test\r\n')
+
+  await portico(['uninstall'])
+  expect(read(HOSTS)).toBe(before)
+  expect(await pidsOf('helper.cjs')).toEqual([])
+})
