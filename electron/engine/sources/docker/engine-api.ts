@@ -23,6 +23,7 @@ const EVENTS = JSON.stringify({
 
 const containerSchema = z
   .object({
+    Id: z.string().nullish(),
     Names: z.array(z.string()).nullish(),
     State: z.string().nullish(),
     Labels: z.record(z.string(), z.string()).nullish(),
@@ -44,7 +45,8 @@ const containerSchema = z
       })
       .nullish(),
   })
-  .transform(({ Names, State, Labels, Ports, NetworkSettings }) => ({
+  .transform(({ Id, Names, State, Labels, Ports, NetworkSettings }) => ({
+    id: Id ?? undefined,
     name: (Names?.[0] ?? '').replace(/^\//, ''),
     isRunning: State === 'running',
     labels: Labels ?? {},
@@ -95,6 +97,11 @@ export class DockerWatcher {
     private readonly host: string | undefined,
     private readonly onChange: (state: DockerState) => void,
     private readonly prefix = '',
+    /** May ask the engine for more about the running containers, before they are reported. */
+    private readonly inspect?: (
+      containers: Container[],
+      get: (path: string) => Promise<unknown>,
+    ) => Promise<void>,
   ) {}
 
   /** Resolves once it has had a look. */
@@ -131,7 +138,9 @@ export class DockerWatcher {
         const containers = z.array(containerSchema).parse(await json(response))
         // By the engine's own clock, which in a virtual machine may be far from ours.
         this.#listen(where, (Date.parse(response.headers.date ?? '') || Date.now()) - 1000)
-        return { containers: containers.filter((own) => own.isRunning), fault: null }
+        const running = containers.filter((own) => own.isRunning)
+        await this.inspect?.(running, async (path) => json(await this.#get(where, path, signal)))
+        return { containers: running, fault: null }
       } catch (error) {
         const code = codeOf(error) ?? ''
         if (!NOT_RUNNING.has(code)) fault ??= explain(error)
