@@ -27,6 +27,8 @@ export interface PlannedChange {
 export interface SetupPlan {
   /** Empty if setup has nothing left to do. */
   changes: PlannedChange[]
+  /** What setup can't do on this computer, each with its cause and the next step. */
+  limits: string[]
   needsPassword: boolean
   /** Whether there is anything for uninstall to undo. */
   isInstalled: boolean

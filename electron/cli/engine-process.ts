@@ -11,6 +11,7 @@ import { RUN_ID_VARIABLE } from '../system/process-list.ts'
 import { isAlive } from '../system/sockets.ts'
 import { toArguments, type ListenFlags } from './listen-flags.ts'
 import { printProblems, say } from './output.ts'
+import { isStrayAdministrator, NO_ADMINISTRATOR } from './sudo-guard.ts'
 
 const MAX_LOG_BYTES = 1024 * 1024
 const ANSWER_TIMEOUT_MS = 15_000
@@ -31,6 +32,20 @@ export async function openEngine(flags: ListenFlags = {}): Promise<ControlClient
 export async function withEngine<T>(work: (engine: ControlClient) => Promise<T>): Promise<T> {
   const engine = await openEngine()
   return work(engine).finally(() => engine.close())
+}
+
+/** Leaves no engine running unless one ran before, and so suits an administrator's terminal too. */
+export async function withBriefEngine<T>(
+  work: (engine: ControlClient, isBrief: boolean) => Promise<T>,
+): Promise<T> {
+  const paths = statePaths()
+  const running = await ControlClient.connect(paths)
+  ;(running ?? (await spawnEngine(paths, {}))).close()
+  try {
+    return await withEngine((engine) => work(engine, !running))
+  } finally {
+    if (!running) await stopEngine(paths)
+  }
 }
 
 /**
@@ -88,6 +103,11 @@ export async function statusOf(engine: ControlClient): Promise<EngineStatus> {
 
 /** Starts an engine in the background. If another start wins the race, this attaches to that one. */
 export async function launchEngine(paths: StatePaths, flags: ListenFlags): Promise<ControlClient> {
+  if (await isStrayAdministrator()) throw new PorticoError(NO_ADMINISTRATOR)
+  return spawnEngine(paths, flags)
+}
+
+async function spawnEngine(paths: StatePaths, flags: ListenFlags): Promise<ControlClient> {
   const log = openLog(paths)
   const child = spawn(
     process.execPath,

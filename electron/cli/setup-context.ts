@@ -3,6 +3,7 @@ import type { ControlClient } from '../client/control-client.ts'
 import { elevateWithSudo } from '../setup/elevate.ts'
 import type { SetupContext } from '../setup/operations.ts'
 import { thisMachine } from '../system/machine.ts'
+import { hasKeyboard } from '../system/windows/keyboard.ts'
 import { askSecret } from './ask-secret.ts'
 import { printError } from './output.ts'
 
@@ -10,7 +11,7 @@ export * from '../setup/operations.ts'
 export { planSetup } from '../setup/plan.ts'
 
 export function setupContext(engine: ControlClient): SetupContext {
-  const machine = { ...thisMachine(), askSecret: process.stdin.isTTY ? askSecret : undefined }
+  const machine = { ...thisMachine(), askSecret: hasKeyboard() ? askSecret : undefined }
   return { call: engine.call, machine, elevate: elevateWithSudo }
 }
 

@@ -4,8 +4,13 @@ import type { Command } from 'commander'
 import { PorticoError } from '../../shared/errors.ts'
 import { ControlClient } from '../client/control-client.ts'
 import { statePaths } from '../client/paths.ts'
+import { thisMachine } from '../system/machine.ts'
+import { isElevatedAboveDesktop } from '../system/windows/account.ts'
 
 const NO_SUDO = 'Run Portico without sudo. It asks for your password when it needs it.'
+
+export const NO_ADMINISTRATOR =
+  "Start Portico from an ordinary terminal. An engine started as administrator would shut out the app and your other terminals, and run your dev servers with an administrator's rights."
 
 /** These have no engine, so root's state folder is nothing to them. */
 const STANDALONE = ['serve', 'hello', 'completion', 'version']
@@ -28,6 +33,9 @@ export function refuseSudo(): void {
  * would start a second engine, as root. Naming a folder of root's in PORTICO_HOME is taken as meant.
  */
 export async function refuseStraySudo(_program: Command, command: Command): Promise<void> {
+  // Before a restart has stopped the engine that it could not replace.
+  const isRestart = command.name() === 'restart' && command.args.length === 0
+  if (isRestart && (await isStrayAdministrator())) throw new PorticoError(NO_ADMINISTRATOR)
   if (!isUnderSudo()) return
   const paths = statePaths()
   if (ownerOf(paths.home) !== 0) throw new PorticoError(NO_SUDO)
@@ -35,6 +43,11 @@ export async function refuseStraySudo(_program: Command, command: Command): Prom
   const engine = ENDING.includes(command.name()) ? await ControlClient.connect(paths) : null
   if (!engine) throw new PorticoError(NO_SUDO)
   engine.close()
+}
+
+/** Windows' counterpart of sudo, in which only starting an engine does harm. PORTICO_HOME is taken as meant here too. */
+export async function isStrayAdministrator(): Promise<boolean> {
+  return !process.env.PORTICO_HOME && isElevatedAboveDesktop(thisMachine())
 }
 
 /** Of the folder, or of the nearest one above it that exists. */

@@ -11,6 +11,10 @@ import type { StatePaths } from './paths.ts'
 
 const NOBODY_THERE = new Set(['ENOENT', 'ECONNREFUSED', 'ECONNRESET', 'ENOTSOCK', 'ENOTDIR'])
 
+/** An administrator's pipe lets others only read. */
+const ELEVATED =
+  'The engine was started as administrator, which shuts out other programs. Run "portico stop" in an administrator\'s terminal, then start Portico from an ordinary one.'
+
 /** A connection to a running engine. */
 export class ControlClient extends CallClient<{ event: EngineEvent }> {
   /** Null if no engine runs for this state folder. */
@@ -28,6 +32,8 @@ export class ControlClient extends CallClient<{ event: EngineEvent }> {
     } catch (error) {
       if (NOBODY_THERE.has(codeOf(error) ?? '')) return null
       if (error instanceof PorticoError) throw error
+      if (process.platform === 'win32' && codeOf(error) === 'EPERM')
+        throw new PorticoError(ELEVATED)
       throw new PorticoError(
         `The engine can't be reached (${messageOf(error)}). Check that ${paths.home} belongs to you.`,
       )

@@ -17,6 +17,8 @@ export interface Layout {
 export interface HelperOwner {
   /** Null on Windows, where the token alone tells users apart. */
   uid: number | null
+  /** The Windows account, so that another's setup does not replace this one unasked. */
+  sid?: string
   tokenHash: string
   allowed: string[]
 }
@@ -54,6 +56,10 @@ export function layoutOf({ platform, root, env }: Machine): Layout {
 export function helperBuild(script: string): string | null {
   const text = readIfPresent(script)
   return text === undefined ? null : createHash('sha256').update(text).digest('hex').slice(0, 12)
+}
+
+export function recordText(record: InstallRecord): string {
+  return `${JSON.stringify(record, null, 2)}\n`
 }
 
 export function readRecord(layout: Layout): InstallRecord {

@@ -8,6 +8,8 @@ export const PROTOCOL = 1
 export const PORTS = { tcp: [53, 80, 443], udp: [53] }
 export const MAX_NAMES = 20_000
 export const MAX_DOMAINS = 100
+/** How long the helper holds a client for the engine to fetch. */
+export const CLIENT_WAIT_MS = 10_000
 
 /** The first line of every connection. With `attach`, it then carries a relayed client's bytes. */
 export interface Greeting {

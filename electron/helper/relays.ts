@@ -1,8 +1,8 @@
 import type { Socket } from 'node:net'
+import { CLIENT_WAIT_MS } from './protocol.ts'
 import { splice } from './splice.ts'
 
 const MAX_WAITING = 4096
-const WAIT_MS = 10_000
 
 /**
  * Clients that wait for the engine to come and fetch them. The engine dials the helper, never the
@@ -44,7 +44,7 @@ class Waiting<T> {
     const id = ++this.#lastId
     this.#items.set(id, {
       item,
-      timer: setTimeout(() => this.take(id) && this.drop(item), WAIT_MS),
+      timer: setTimeout(() => this.take(id) && this.drop(item), CLIENT_WAIT_MS),
     })
     return id
   }

@@ -13,8 +13,18 @@ export interface InstallRequest {
   trust: WantedTrust
   /** Who is asking; null on Windows, and to act on another user's setup. */
   uid: number | null
+  /** The same, on Windows. */
+  sid?: string
   /** A JDK whose keystore only an administrator can write. */
   javaHome: string | null
+}
+
+/** What removing the package undoes, whoever ran setup. */
+export const REMOVAL: InstallRequest = {
+  helper: 'remove',
+  trust: { roots: [], retired: 'all' },
+  uid: null,
+  javaHome: null,
 }
 
 export function hashRequest(content: string): string {

@@ -1,61 +1,57 @@
 import { realpathSync, statSync } from 'node:fs'
-import { chmod, chown, copyFile, mkdir, readdir, readlink, rm, symlink } from 'node:fs/promises'
-import { basename, dirname, join, relative, resolve } from 'node:path'
+import { chmod, chown, copyFile, mkdir, readdir, readlink, symlink } from 'node:fs/promises'
+import { basename, dirname, join, resolve } from 'node:path'
 import { PorticoError } from '../../shared/errors.ts'
-import { firstNotRootOnly, ifPresent } from '../system/files.ts'
+import { firstNotRootOnly, ifPresent, listFolder } from '../system/files.ts'
+import { stepsInto } from '../system/real-path.ts'
 
 /** What Electron needs beside its binary to run as Node, on Linux and Windows. */
 const ELECTRON_FILES = /^(lib)?ffmpeg\.(so|dll)$|^icudtl\.dat$|snapshot.*\.bin$/
 
-/** The running Node or Electron: its binary, and the files or the app bundle that it needs. */
-export interface Runtime {
-  binary: string
-  /** They lie side by side in one folder. */
-  parts: [string, ...string[]]
-}
-
-/** Throws if root must not run it. */
-export async function findRuntime(): Promise<Runtime> {
+/** The running Node's or Electron's binary and the files beside it that it needs, or its app bundle. */
+export function runtimeParts(): string[] {
   const binary = realpathSync(process.execPath)
-  if (process.versions.electron && process.platform === 'darwin')
-    return { binary, parts: [resolve(binary, '../../..')] }
-  const beside = process.versions.electron ? await readdir(dirname(binary)) : []
-  const parts: Runtime['parts'] = [
-    binary,
-    ...beside
-      .filter((name) => ELECTRON_FILES.test(name))
-      .map((name) => join(dirname(binary), name)),
-  ]
-  refuseUserLibraries(parts)
-  return { binary, parts }
+  if (!process.versions.electron) return [binary]
+  if (process.platform === 'darwin') return [appBundleOf(binary)]
+  const beside = listFolder(dirname(binary)).filter((name) => ELECTRON_FILES.test(name))
+  return [binary, ...beside.map((name) => join(dirname(binary), name))]
 }
 
-/**
- * Copies it into `folder`, and resolves with the path of the copy's binary. The original may lie
- * where the user can write, and root must never run a file from there.
- */
-export async function copyRuntime({ binary, parts }: Runtime, folder: string): Promise<string> {
-  await rm(folder, { recursive: true, force: true, maxRetries: 10 })
+export function appBundleOf(binary: string): string {
+  return resolve(binary, '../../..')
+}
+
+/** The original may lie where the user can write, and root must never run a file from there. */
+export async function copyRuntime(folder: string): Promise<void> {
   await mkdir(folder, { recursive: true, mode: 0o755 })
-  for (const part of parts) {
+  for (const part of runtimeParts()) {
     const copy = statSync(part).isDirectory() ? copyTree : copyOwned
     await copy(part, join(folder, basename(part)))
   }
-  return join(folder, relative(dirname(parts[0]), binary))
 }
 
-/** A Node from Homebrew, say, loads libraries that its user can replace. */
-function refuseUserLibraries(copied: string[]): void {
-  if (process.platform === 'win32') return
+/** The program in a folder that `copyRuntime` filled, in this release or an earlier one. */
+export function binaryIn(folder: string): string | undefined {
+  const name = listFolder(folder).find((own) => !ELECTRON_FILES.test(own))
+  if (name === undefined) return undefined
+  const path = join(folder, name)
+  return statSync(path).isDirectory() ? binaryIn(join(path, 'Contents', 'MacOS')) : path
+}
+
+/** Why this Node can't be the helper's, or null. Homebrew's loads libraries that its user can replace. */
+export function userLibraryFault(): string | null {
+  if (process.platform === 'win32') return null
+  const copied = runtimeParts()
+  // Or the report would look up a name for each open socket.
+  Object.assign(process.report, { excludeNetwork: true })
   const { sharedObjects } = process.report.getReport() as { sharedObjects: string[] }
-  for (const library of sharedObjects.filter((path) => path.startsWith('/'))) {
+  const library = sharedObjects.find((path) => {
     // macOS's own libraries exist only in its shared cache, not as files.
-    const real = ifPresent(() => realpathSync(library))
-    if (!real || copied.includes(real) || !firstNotRootOnly(real)) continue
-    throw new PorticoError(
-      `This Node loads ${library}, which a user other than root can change, so it must not run as root. Run setup from the Portico app, or with a Node from nodejs.org.`,
-    )
-  }
+    const real = path.startsWith('/') && ifPresent(() => realpathSync(path))
+    return real && !copied.some((part) => stepsInto(part, real)) && firstNotRootOnly(real)
+  })
+  if (library === undefined) return null
+  return `This Node loads ${library}, which a user other than root can change, so it must not run as root.`
 }
 
 async function copyOwned(from: string, to: string): Promise<void> {

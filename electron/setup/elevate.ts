@@ -6,12 +6,14 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { codeOf, PorticoError } from '../../shared/errors.ts'
-import { HELPER_SCRIPT } from '../assets.ts'
 import { hashRequest, RESULT_MARK, type InstallRequest } from '../helper/request.ts'
-import { powershellCommand, thisMachine, type Machine } from '../system/machine.ts'
-import { powershellQuote, shQuote } from '../system/quoting.ts'
-import { appImagePath, copyOutOfAppImage } from './appimage.ts'
-import { CANCELLED, elevateWithPolkit, NO_DIALOG, PKEXEC } from './polkit.ts'
+import { withoutAsar } from '../system/asar.ts'
+import { thisMachine, type Machine } from '../system/machine.ts'
+import { shQuote } from '../system/quoting.ts'
+import { installerProgram } from './installer-program.ts'
+import { elevateWithPolkit, PKEXEC } from './polkit.ts'
+import { CANCELLED, NO_DIALOG } from './prompt-errors.ts'
+import { elevateWithUac } from './uac.ts'
 
 /** Runs a program as an administrator, Electron as Node, and resolves with what it printed. */
 export type Elevator = (argv: string[]) => Promise<string>
@@ -22,15 +24,14 @@ export async function runInstaller(request: InstallRequest, elevate: Elevator): 
   try {
     const [path, content] = [join(folder, 'request.json'), JSON.stringify(request)]
     await writeFile(path, content)
-    let program = [process.execPath, HELPER_SCRIPT]
-    if (appImagePath()) program = program.map(await copyOutOfAppImage(join(folder, 'app')))
+    const program = await installerProgram(join(folder, 'app'))
     const output = await elevate([...program, 'apply', path, hashRequest(content)])
     const result = output.split(RESULT_MARK)[1]
     if (result === undefined)
       throw new PorticoError('The installer ended without a result. Try again.')
-    return JSON.parse(result) as string[]
+    return JSON.parse(result.split('\n')[0] ?? '') as string[]
   } finally {
-    await rm(folder, { recursive: true, force: true })
+    await withoutAsar(() => rm(folder, { recursive: true, force: true, maxRetries: 10 }))
   }
 }
 
@@ -52,6 +53,7 @@ export const elevateWithSudo: Elevator = async (argv) => {
 
 /** The system's own password dialog. */
 export const elevateWithDialog: Elevator = async (argv) => {
+  if (process.platform === 'win32') return elevateWithUac(thisMachine(), argv)
   if (process.getuid?.() === 0) return elevateWithSudo(argv)
   if (process.platform === 'linux' && existsSync(PKEXEC))
     return elevateWithPolkit(thisMachine(), argv)
@@ -69,15 +71,10 @@ export const elevateWithDialog: Elevator = async (argv) => {
 }
 
 /**
- * The library pastes the command into a script, where `$`, a backtick or `%` in a path would be
- * expanded. Encoded, the command holds none of them.
+ * The library pastes the command into a script, where `$` or a backtick in a path would be
+ * expanded. Encoded, the command holds neither.
  */
 export function promptCommand(machine: Machine, argv: string[]): string {
-  if (machine.platform === 'win32') {
-    // The pipe makes PowerShell wait for a program that has no console.
-    const script = `$env:ELECTRON_RUN_AS_NODE = '1'; $env:NODE_OPTIONS = ''; & ${argv.map(powershellQuote).join(' ')} | Write-Output; exit $LASTEXITCODE`
-    return powershellCommand(machine, script).flat().join(' ')
-  }
   const script = `cd / && exec /usr/bin/env -i ELECTRON_RUN_AS_NODE=1 ${argv.map(shQuote).join(' ')}`
   const decode = machine.platform === 'darwin' ? '/usr/bin/base64 -D' : 'base64 -d'
   return `echo ${Buffer.from(script).toString('base64')} | ${decode} | /bin/sh`

@@ -8,6 +8,7 @@ import type { InstallRequest } from '../helper/request.ts'
 import { autolaunch } from '../system/autolaunch.ts'
 import type { Machine } from '../system/machine.ts'
 import { syncStore, trustedRoot, type WantedTrust } from '../system/trust/store.ts'
+import { accountSid } from '../system/windows/account.ts'
 import { runInstaller, type Elevator } from './elevate.ts'
 import {
   helperNeedsWork,
@@ -39,7 +40,7 @@ export async function runSetup(context: SetupContext): Promise<string[]> {
   }
   const helper = helperNeedsWork(machine, needs)
     ? {
-        uid: process.getuid?.() ?? null,
+        ...(await whoAsks(machine)),
         tokenHash: await call('system.tokenHash'),
         allowed: neededDomains(needs),
       }
@@ -93,8 +94,8 @@ export async function renewTrust(context: SetupContext, oldPem: string | null): 
 export async function runUninstall(context: SetupContext, force = false): Promise<string[]> {
   const { call, machine } = context
   const helper = existsSync(layoutOf(machine).folder) ? 'remove' : 'keep'
-  const isRelevant = ({ view, store }: StoreReport): boolean =>
-    view.state !== 'unknown' || existsSync(store.detail)
+  const isRelevant = ({ view, store, present }: StoreReport): boolean =>
+    view.state !== 'unknown' || present.length > 0 || existsSync(store.detail)
   const failures = await bringInStep(
     context,
     { roots: [], retired: 'all' },
@@ -105,6 +106,10 @@ export async function runUninstall(context: SetupContext, force = false): Promis
   await autolaunch(machine).uninstall()
   await call('system.forget')
   return failures
+}
+
+async function whoAsks(machine: Machine): Promise<Pick<InstallRequest, 'uid' | 'sid'>> {
+  return { uid: process.getuid?.() ?? null, sid: await accountSid(machine) }
 }
 
 /** The prompt comes first, so that cancelling it leaves everything as it was. */
@@ -123,8 +128,8 @@ async function bringInStep(
   if (helper !== 'keep' || stores.some(({ needsAdmin }) => needsAdmin)) {
     const hasJava = stores.some(({ id, needsAdmin }) => id === 'java' && needsAdmin)
     const javaHome = hasJava ? (machine.env.JAVA_HOME ?? null) : null
-    const uid = force ? null : (process.getuid?.() ?? null)
-    failures.push(...(await runInstaller({ helper, trust, javaHome, uid }, elevate)))
+    const who = force ? { uid: null } : await whoAsks(machine)
+    failures.push(...(await runInstaller({ helper, trust, javaHome, ...who }, elevate)))
   }
   for (const store of stores.filter(({ needsAdmin }) => !needsAdmin)) {
     await syncStore(store, trust).catch((error: unknown) =>

@@ -16,6 +16,7 @@ import {
   type WantedTrust,
 } from '../system/trust/store.ts'
 import { trustStores } from '../system/trust/stores.ts'
+import { canInstallHelper, limitsOf, runtimeFault } from './limits.ts'
 
 export interface StoreReport {
   store: TrustStore
@@ -48,7 +49,8 @@ export function inspectStores(machine: Machine, wanted: WantedTrust): Promise<St
         }
       } catch (error) {
         const view = { id, label, detail, state: 'unknown', fault: messageOf(error) } as const
-        return { store, view, isInStep: false, present: [] }
+        const present = (await store.stored?.().catch(() => [])) ?? []
+        return { store, view, isInStep: false, present }
       }
     }),
   )
@@ -86,11 +88,11 @@ export function isHelperCurrent(machine: Machine): boolean {
 }
 
 export function helperNeedsWork(machine: Machine, needs: SetupNeeds): boolean {
-  return (
+  const isBehind =
     needs.helper !== 'ready' ||
     !isHelperCurrent(machine) ||
     neededDomains(needs).join() !== needs.allowed.join()
-  )
+  return isBehind && canInstallHelper(machine)
 }
 
 /** Exactly what setup would change now. */
@@ -98,7 +100,7 @@ export async function planSetup(machine: Machine, needs: SetupNeeds): Promise<Se
   const reports = await inspectStores(machine, wantedTrust(needs))
   const pending = reports.filter(({ isInStep }) => !isInStep).map(({ store }) => store)
   const changes = [...trustChanges(pending, needs), ...helperChanges(machine, needs)]
-  if (needs.hasCustomPorts && needs.helper === 'absent') {
+  if (needs.hasCustomPorts && needs.helper === 'absent' && canInstallHelper(machine)) {
     changes.push({
       title: 'Move to ports 80 and 443',
       detail: 'They replace the ports in Settings.',
@@ -106,6 +108,7 @@ export async function planSetup(machine: Machine, needs: SetupNeeds): Promise<Se
   }
   return {
     changes,
+    limits: limitsOf(machine),
     needsPassword: helperNeedsWork(machine, needs) || pending.some(({ needsAdmin }) => needsAdmin),
     isInstalled:
       existsSync(layoutOf(machine).folder) || reports.some(({ present }) => present.length > 0),
@@ -117,9 +120,9 @@ function trustChanges(stores: TrustStore[], needs: SetupNeeds): PlannedChange[] 
   if (stores.length === 0) return []
   const scope = ['development names', ...neededDomains(needs)].join(', ')
   const where = stores.map(({ label }) => label).join('; ')
-  return [
-    { title: "Trust Portico's certificates", detail: `In: ${where}. Valid only for ${scope}.` },
-  ]
+  const prompts = stores.flatMap(({ prompt }) => prompt ?? [])
+  const detail = [`In: ${where}. Valid only for ${scope}.`, ...prompts].join(' ')
+  return [{ title: "Trust Portico's certificates", detail }]
 }
 
 function helperChanges(machine: Machine, needs: SetupNeeds): PlannedChange[] {
@@ -137,9 +140,10 @@ function helperChanges(machine: Machine, needs: SetupNeeds): PlannedChange[] {
       },
     )
   } else if (needs.helper !== 'ready' || !isHelperCurrent(machine)) {
+    const fault = runtimeFault()
     changes.push({
       title: `${needs.helper === 'down' ? 'Restart' : 'Update'} the helper`,
-      detail: where,
+      detail: fault === null ? where : `${where} ${fault} The helper keeps the one it has.`,
     })
   }
   const domains = neededDomains(needs)

@@ -6,15 +6,12 @@ import { PorticoError } from '../../shared/errors.ts'
 import { findOnPath } from '../system/find-on-path.ts'
 import type { Machine } from '../system/machine.ts'
 import { shQuote } from '../system/quoting.ts'
+import { CANCELLED, installerFailed, NO_DIALOG } from './prompt-errors.ts'
 
 export const PKEXEC = '/usr/bin/pkexec'
 
 /** The .deb has one beside the app, with a policy that words the dialog. */
 export const LAUNCHER = 'portico-setup'
-
-export const NO_DIALOG =
-  'This desktop has no password dialog (polkit). Run "portico setup" in a terminal instead.'
-export const CANCELLED = 'The password prompt was cancelled.'
 
 /** pkexec(1): the dialog was dismissed, or gave no authority. */
 const REFUSALS = [126, 127]
@@ -57,5 +54,5 @@ async function pkexec(machine: Machine, launcher: string, args: string[]): Promi
   if (stderr.includes('No authentication agent')) throw new PorticoError(NO_DIALOG)
   if (REFUSALS.includes(code ?? 0) && !stderr.includes('/usr/bin/env'))
     throw new PorticoError(CANCELLED)
-  throw new PorticoError(`The installer failed: ${stderr.trim() || `exit status ${code}`}`)
+  throw installerFailed(stderr, code)
 }

@@ -1,6 +1,7 @@
 import { chmod, chown, readdir, realpath, rename, rm, stat, writeFile } from 'node:fs/promises'
 import { basename, dirname, join, resolve } from 'node:path'
 import { threadId } from 'node:worker_threads'
+import { whenLetGo } from './windows/held-files.ts'
 
 /** The last write of each file that is being written. */
 const writes = new Map<string, Promise<void>>()
@@ -39,7 +40,7 @@ async function replace(
     if (wanted !== undefined) await chmod(draft, wanted)
     // Only root may give a file away.
     if (old) await chown(draft, old.uid, old.gid).catch(() => {})
-    await rename(draft, real)
+    await whenLetGo(() => rename(draft, real))
   } catch (error) {
     await discard(draft)
     throw error

@@ -30,10 +30,10 @@ export interface PortHolder {
 export class BindError extends PorticoError {
   readonly code: string
 
-  constructor({ code, owner }: BindFailure, host: string, port: number) {
+  constructor({ code, owner, advice = 'Stop it' }: BindFailure, host: string, port: number) {
     super(
       code === 'EADDRINUSE'
-        ? `Port ${port} is in use by ${owner}. Stop it, or choose another port.`
+        ? `Port ${port} is in use by ${owner}. ${advice}, or choose another port.`
         : code === 'EACCES'
           ? `Port ${port} needs administrator rights. Run "portico setup", or choose one above 1023.`
           : `Portico can't listen on ${host}, port ${port} (${code}). Use one of this computer's own addresses.`,

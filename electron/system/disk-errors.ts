@@ -1,7 +1,10 @@
 import { codeOf, messageOf } from '../../shared/errors.ts'
+import { mayBeHeld } from './windows/held-files.ts'
 
 /** The cause and the next step, to follow a colon. */
 export function describeDiskError(error: unknown): string {
+  if (mayBeHeld(error))
+    return 'permission was denied, or another program has it open. Close that, and check that it belongs to you.'
   switch (codeOf(error)) {
     case 'ENOSPC':
     case 'EDQUOT':

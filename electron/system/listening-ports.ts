@@ -21,15 +21,16 @@ const LOOPBACK_OR_ANY = /^(\*|0\.0\.0\.0|127\.0\.0\.1|\[::1?\])$/
 /** This computer's listening TCP ports, as far as the system shows them to this user. `ofPids` only saves work. */
 export async function listeningPorts(ofPids?: number[]): Promise<ListeningPort[]> {
   if (process.platform === 'linux') return fromProc(ofPids)
-  if (process.platform === 'win32') {
-    const [netstat, tasklist] = await Promise.all([
-      run({ file: windowsTool(thisMachine(), 'netstat.exe'), args: ['-ano'] }),
-      run({ file: windowsTool(thisMachine(), 'tasklist.exe'), args: ['/fo', 'csv', '/nh'] }),
-    ])
-    return parseNetstat(netstat.stdout, tasklist.stdout)
-  }
+  if (process.platform === 'win32') return parseNetstat(...(await askWindows()))
   const args = ['+c0', '-nP', '-iTCP', '-sTCP:LISTEN', '-Fpcn']
   return parseLsof((await run({ file: '/usr/sbin/lsof', args })).stdout)
+}
+
+/** Those of this user's own programs. Windows shows everyone's, so its services are left out here. */
+export async function ownListeningPorts(): Promise<ListeningPort[]> {
+  if (process.platform !== 'win32')
+    return (await listeningPorts()).filter(({ pid }) => pid !== null)
+  return parseOwnNetstat(...(await askWindows()), process.pid)
 }
 
 export async function describePortOwner(port: number): Promise<string> {
@@ -61,6 +62,21 @@ export function parseLsof(output: string): ListeningPort[] {
   return ports
 }
 
+/** Services run in session 0, and each person who is signed in has a session of their own. */
+export function parseOwnNetstat(
+  netstat: string,
+  tasklist: string,
+  ownPid: number,
+): ListeningPort[] {
+  const rows = [...tasklist.matchAll(/^"[^"]+","(\d+)","[^"]*","(\d+)"/gm)]
+  const sessions = new Map<number | null, unknown>(
+    rows.map(([, pid, session]) => [Number(pid), session]),
+  )
+  return parseNetstat(netstat, tasklist).filter(
+    ({ pid }) => sessions.get(pid) === sessions.get(ownPid),
+  )
+}
+
 export function parseNetstat(netstat: string, tasklist: string): ListeningPort[] {
   const names = new Map(
     [...tasklist.matchAll(/^"([^"]+)","(\d+)"/gm)].map(([, name, pid]) => [pid, name]),
@@ -73,6 +89,12 @@ export function parseNetstat(netstat: string, tasklist: string): ListeningPort[]
       process: names.get(pid) ?? null,
     }),
   )
+}
+
+async function askWindows(): Promise<[netstat: string, tasklist: string]> {
+  const ask = async (tool: string, ...args: string[]): Promise<string> =>
+    (await run({ file: windowsTool(thisMachine(), tool), args })).stdout
+  return Promise.all([ask('netstat.exe', '-ano'), ask('tasklist.exe', '/fo', 'csv', '/nh')])
 }
 
 function parseEndpoint(endpoint: string): Pick<ListeningPort, 'port' | 'onLoopback'> {

@@ -2,7 +2,7 @@ import { homedir } from 'node:os'
 import { basename, win32 } from 'node:path'
 import { PorticoError } from '../../shared/errors.ts'
 import { printable } from '../../shared/text.ts'
-import { run, type Runner } from './run.ts'
+import { run, type Outcome, type Runner } from './run.ts'
 
 /** The computer as the files in this folder see it. Tests stand in another, such as a Mac. */
 export interface Machine {
@@ -27,10 +27,14 @@ export async function must(
   args: string[],
   timeoutMs?: number,
 ): Promise<string> {
-  const { code, stdout, stderr } = await machine.run({ file, args }, timeoutMs)
-  if (code === 0) return stdout
-  const said = (stderr.trim() || stdout.trim()).split('\n').slice(-3).join(' ')
-  throw new PorticoError(`${basename(file)} failed: ${printable(said) || `exit status ${code}`}`)
+  const outcome = await machine.run({ file, args }, timeoutMs)
+  if (outcome.code === 0) return outcome.stdout
+  throw failureOf(file, outcome)
+}
+
+export function failureOf(file: string, { code, stdout, stderr }: Outcome): PorticoError {
+  const said = (stderr.trim() || stdout.trim()).split(/\r?\n/).slice(-3).join(' ')
+  return new PorticoError(`${basename(file)} failed: ${printable(said) || `exit status ${code}`}`)
 }
 
 /** By its full path, so that nothing on PATH can stand in for it. */

@@ -3,6 +3,9 @@ import { once } from 'node:events'
 import { connect, createServer, isIPv6, type AddressInfo, type Socket } from 'node:net'
 import { codeOf } from '../../shared/errors.ts'
 import { describeOwner, portOwner, type ListeningPort } from './listening-ports.ts'
+import { windowsPortOwner } from './windows/port-owners.ts'
+
+const LOOPBACK_OF: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' }
 
 export interface Binding {
   port: number
@@ -18,6 +21,7 @@ export async function listenTcp(
   port: number,
   onConnection: (socket: Socket) => void,
 ): Promise<Binding> {
+  await refuseIfAnswered(host, port)
   // With no host, Node listens on every address of both families.
   const where = host === '*' ? {} : { host, ipv6Only: host === '::' }
   const server = createServer({ allowHalfOpen: true, noDelay: true }, onConnection)
@@ -65,16 +69,19 @@ export interface BindFailure {
   code: string
   /** Who holds the port, if it is in use. */
   owner?: string
+  /** How to free it, where that is not to stop its owner. */
+  advice?: string
 }
 
 export async function bindFailure(error: unknown, port: number): Promise<BindFailure> {
   const code = codeOf(error) ?? String(error)
-  const { address = '*' } = error as { address?: string }
+  const { address = '*', syscall } = error as { address?: string; syscall?: string }
+  const isWindows = process.platform === 'win32'
   // Windows says EACCES where a system service holds the port.
-  const isInUse = code === 'EADDRINUSE' || (code === 'EACCES' && process.platform === 'win32')
-  return isInUse
-    ? { code: 'EADDRINUSE', owner: describeOwner(await rememberedOwner(address, port)) }
-    : { code }
+  if (code !== 'EADDRINUSE' && !(code === 'EACCES' && isWindows)) return { code }
+  const owner = await rememberedOwner(address, port)
+  const special = isWindows && windowsPortOwner(code, syscall === 'bind' ? 'udp' : 'tcp', owner)
+  return { code: 'EADDRINUSE', ...(special || { owner: describeOwner(owner) }) }
 }
 
 /** Finding a port's owner starts a program or reads all of /proc, which a retry must not do. */
@@ -101,16 +108,32 @@ export function isAlive(pid: number): boolean {
 
 /** Whether something listens on this loopback port, in either family. Nothing is sent. */
 export async function isAccepting(port: number): Promise<boolean> {
-  const at = (host: string): Promise<boolean> =>
-    new Promise((resolve) => {
-      // Windows takes two seconds to report a refusal.
-      const socket = connect({ host, port, timeout: 500 }, () => {
-        resolve(true)
-        socket.resume().end()
-      })
-      // Timers run before sockets are polled, so a busy loop gets one more turn to see the connection.
-      socket.on('timeout', () => setImmediate(() => socket.destroy())).on('error', () => {})
-      socket.on('close', () => resolve(false))
+  return (await isAcceptingAt('127.0.0.1', port)) || isAcceptingAt('::1', port)
+}
+
+function isAcceptingAt(host: string, port: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    // Windows takes two seconds to report a refusal.
+    const socket = connect({ host, port, timeout: 500 }, () => {
+      resolve(true)
+      socket.resume().end()
     })
-  return (await at('127.0.0.1')) || at('::1')
+    // Timers run before sockets are polled, so a busy loop gets one more turn to see the connection.
+    socket.on('timeout', () => setImmediate(() => socket.destroy())).on('error', () => {})
+    socket.on('close', () => resolve(false))
+  })
+}
+
+/**
+ * macOS and Windows let one server listen on a single address beside another on all of them, and give
+ * the first every client of that address. So only asking shows that a port is in use.
+ */
+async function refuseIfAnswered(host: string, port: number): Promise<void> {
+  if (process.platform === 'linux' || port === 0) return
+  const isAnswered = await (host === '*'
+    ? isAccepting(port)
+    : isAcceptingAt(LOOPBACK_OF[host] ?? host, port))
+  if (!isAnswered) return
+  const address = host === '*' ? undefined : host
+  throw Object.assign(new Error(`${host} answers on port ${port}`), { code: 'EADDRINUSE', address })
 }

@@ -236,12 +236,4 @@ describe('the command for the password dialog', () => {
       expect(execFileSync('sh', ['-c', `bash -c "${command}"`], { encoding: 'utf8' })).toBe(awkward)
     },
   )
-
-  test('holds nothing that a batch file would expand', () => {
-    const command = promptCommand(pretend('win32'), ['C:\\node.exe', awkward])
-    expect(command).toMatch(/^[\w\\:.+/= -]+$/)
-    expect(
-      Buffer.from(command.split(' ').at(-1) as string, 'base64').toString('utf16le'),
-    ).toContain("100% it''s'")
-  })
 })

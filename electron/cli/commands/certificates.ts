@@ -3,6 +3,7 @@ import type { Command } from 'commander'
 import type { SiteCertificateView } from '../../../shared/state.ts'
 import { printable } from '../../../shared/text.ts'
 import { statePaths } from '../../client/paths.ts'
+import { hasKeyboard } from '../../system/windows/keyboard.ts'
 import { askSecret } from '../ask-secret.ts'
 import { withEngine } from '../engine-process.ts'
 import { print, printJson, say } from '../output.ts'
@@ -40,7 +41,7 @@ export function certificates(program: Command): void {
 }
 
 function readSecret(): Promise<string> {
-  if (!process.stdin.isTTY) return text(process.stdin)
+  if (!hasKeyboard()) return text(process.stdin)
   return askSecret('Paste the token, which is not shown, and press Enter.')
 }
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { Option, type Command } from 'commander'
-import { toReply } from '../../../shared/errors.ts'
+import { PorticoError, toReply } from '../../../shared/errors.ts'
 import { statePaths } from '../../client/paths.ts'
 import type { Engine, EngineOptions } from '../../engine/start.ts'
 import { onReloadSignal } from '../../system/reload-signal.ts'
@@ -8,6 +8,7 @@ import { announce } from '../describe-engine.ts'
 import { parseListenFlags, withListenFlags, type ListenFlags } from '../listen-flags.ts'
 import { printObstacles } from '../obstacles.ts'
 import { say, shellWord } from '../output.ts'
+import { isStrayAdministrator, NO_ADMINISTRATOR } from '../sudo-guard.ts'
 import { readVproxyConfig } from '../vproxy-config.ts'
 
 export function daemon(program: Command): void {
@@ -15,6 +16,8 @@ export function daemon(program: Command): void {
     .description('run the engine in the foreground')
     .addOption(new Option('--background', 'report to the process that started it').hideHelp())
     .action(async (flags: ListenFlags & { background?: boolean }, self: Command) => {
+      if (!flags.background && (await isStrayAdministrator()))
+        throw new PorticoError(NO_ADMINISTRATOR)
       // Loaded here so that the other commands, which are only clients, start quickly.
       const { startEngine, startUnlessRunning, statusOf } = await import('../../engine/start.ts')
       const engine = flags.background
@@ -70,5 +73,7 @@ function suggestDemo(engine: Engine): void {
   const { url } = site
   printObstacles([site])
   const root = shellWord(join(engine.certificates.roots.mainFolder, 'rootCA.pem'))
-  say(`\nTry ${url}\n\n  curl --cacert ${root} ${url}\n\nPress Ctrl-C to stop.`)
+  // In Windows PowerShell, plain "curl" is Invoke-WebRequest.
+  const curl = process.platform === 'win32' ? 'curl.exe' : 'curl'
+  say(`\nTry ${url}\n\n  ${curl} --cacert ${root} ${url}\n\nPress Ctrl-C to stop.`)
 }

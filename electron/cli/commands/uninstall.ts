@@ -1,7 +1,6 @@
 import type { Command } from 'commander'
-import { ControlClient } from '../../client/control-client.ts'
 import { statePaths } from '../../client/paths.ts'
-import { stopEngine, withEngine } from '../engine-process.ts'
+import { withBriefEngine } from '../engine-process.ts'
 import { say } from '../output.ts'
 import { refuseSudo } from '../sudo-guard.ts'
 
@@ -13,17 +12,8 @@ export function uninstall(program: Command): void {
     .action(async ({ force }: { force?: boolean }) => {
       refuseSudo()
       const { failIfIncomplete, runUninstall, setupContext } = await import('../setup-context.ts')
-      const paths = statePaths()
-      const running = await ControlClient.connect(paths)
-      running?.close()
-      try {
-        failIfIncomplete(
-          await withEngine((engine) => runUninstall(setupContext(engine), force)),
-          'uninstall',
-        )
-      } finally {
-        if (!running) await stopEngine(paths)
-      }
-      say(`Every change to the system is undone. Your sites are still in ${paths.home}.`)
+      const failures = await withBriefEngine((engine) => runUninstall(setupContext(engine), force))
+      failIfIncomplete(failures, 'uninstall')
+      say(`Every change to the system is undone. Your sites are still in ${statePaths().home}.`)
     })
 }

@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto'
-import { once } from 'node:events'
 import { rm } from 'node:fs/promises'
-import { connect, type Socket } from 'node:net'
+import type { Socket } from 'node:net'
 import { join } from 'node:path'
 import { describeBuild, type Build } from '../../../shared/builds.ts'
 import type { HelperState, Problem } from '../../../shared/state.ts'
 import { HELPER_SCRIPT } from '../../assets.ts'
 import { helperBuild, layoutOf, readRecord, type Layout } from '../../helper/layout.ts'
 import {
+  CLIENT_WAIT_MS,
   hashToken,
   PORTS,
   PROTOCOL,
@@ -18,6 +18,7 @@ import {
 import { writeAtomically } from '../../system/atomic-write.ts'
 import type { PortHolder, Service } from '../../system/bind.ts'
 import { CallClient } from '../../system/call-client.ts'
+import { dialSocket } from '../../system/dial-socket.ts'
 import { readIfPresent } from '../../system/files.ts'
 import { sendMessage } from '../../system/json-lines.ts'
 import { thisMachine } from '../../system/machine.ts'
@@ -152,8 +153,7 @@ export class HelperLink implements PortHolder {
       this.#token && readRecord(this.#layout).owner?.tokenHash === hashToken(this.#token)
     if (!isOurs) return this.#setState('absent')
     try {
-      const socket = this.#dial()
-      await once(socket, 'connect')
+      const socket = this.#greet(await dialSocket({ path: this.#layout.socket }, () => false))
       const client = new CallClient<HelperNews>(socket, 'The helper stopped before it answered.')
       this.#client = client
       client.onNews = (news) => this.#receive(news)
@@ -199,17 +199,27 @@ export class HelperLink implements PortHolder {
     this.onChange()
   }
 
-  #dial(attach?: number): Socket {
-    const socket = connect({ path: this.#layout.socket, allowHalfOpen: attach !== undefined })
+  #greet(socket: Socket, attach?: number): Socket {
     sendMessage(socket, { token: this.#token ?? '', attach } satisfies Greeting)
-    return socket.on('error', () => socket.destroy())
+    return socket
+  }
+
+  /** Rejects if the helper has gone, or has let the client go by now. */
+  async #fetchClient(connection: number): Promise<Socket> {
+    const [client, deadline] = [this.#client, performance.now() + CLIENT_WAIT_MS]
+    const isWaiting = (): boolean => this.#client === client && performance.now() < deadline
+    const socket = await dialSocket({ path: this.#layout.socket, allowHalfOpen: true }, isWaiting)
+    return this.#greet(socket, connection)
   }
 
   #receive(news: HelperNews): void {
     if ('domainFault' in news) return this.wildcards.hear(news.domainFault)
     const service = this.#held.get(news.handle)?.service
     if ('connection' in news && service?.protocol === 'tcp') {
-      service.onConnection(this.#dial(news.connection), news)
+      this.#fetchClient(news.connection).then(
+        (socket) => service.onConnection(socket, news),
+        () => {},
+      )
     } else if ('datagram' in news && service?.protocol === 'udp') {
       service.onDatagram(Buffer.from(news.data, 'base64'), (answer) => {
         const input = { datagram: news.datagram, data: answer.toString('base64') }

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs'
 import { rm } from 'node:fs/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { messageOf, PorticoError } from '../../../shared/errors.ts'
 import { putFile } from '../files.ts'
 import { must, type Machine } from '../machine.ts'
 import { launchdPlist } from '../quoting.ts'
@@ -8,6 +9,7 @@ import type { ServiceManager } from './service.ts'
 
 const LABEL = 'dev.portico.helper'
 const LAUNCHCTL = '/bin/launchctl'
+const ALLOW = 'Allow Portico in System Settings > General > Login Items, then try again.'
 
 export function launchd(machine: Machine): ServiceManager {
   const path = `${machine.root}/Library/LaunchDaemons/${LABEL}.plist`
@@ -17,7 +19,13 @@ export function launchd(machine: Machine): ServiceManager {
     label: 'a launchd daemon',
     async install({ argv, env }) {
       await putFile(path, launchdPlist(LABEL, argv, env, '<key>KeepAlive</key><true/>'))
-      await must(machine, LAUNCHCTL, ['bootstrap', 'system', path])
+      const bootstrap = { file: LAUNCHCTL, args: ['bootstrap', 'system', path] }
+      if ((await machine.run(bootstrap)).code === 0) return
+      // launchd remembers that a job was switched off, and then says only "Bootstrap failed: 5".
+      await succeeds('enable')
+      await must(machine, LAUNCHCTL, bootstrap.args).catch((error: unknown) => {
+        throw new PorticoError(`${messageOf(error).replace(/\.?$/, '.')} ${ALLOW}`)
+      })
     },
     async uninstall() {
       if (!existsSync(path)) return

@@ -9,6 +9,10 @@ import { taskScheduler } from './task-scheduler.ts'
 export function serviceManager(machine: Machine): ServiceManager {
   if (machine.platform === 'darwin') return launchd(machine)
   if (machine.platform === 'win32') return taskScheduler(machine)
-  // sd_booted(3): this folder exists only while systemd is the init.
-  return existsSync(`${machine.root}/run/systemd/system`) ? systemd(machine) : detached()
+  return hasSystemd(machine) ? systemd(machine) : detached()
+}
+
+/** sd_booted(3): this folder exists only while systemd is the init. */
+export function hasSystemd({ root }: Machine): boolean {
+  return existsSync(`${root}/run/systemd/system`)
 }

@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { must, windowsTool, type Machine } from '../machine.ts'
-import { xmlEscape } from '../quoting.ts'
+import { cmdArguments, xmlEscape } from '../quoting.ts'
 import type { ServiceCommand, ServiceManager } from './service.ts'
 
 const TASK = 'Portico Helper'
@@ -24,14 +24,23 @@ export function taskScheduler(machine: Machine): ServiceManager {
   }
 }
 
-/** A task made from flags would stop after 72 hours, and whenever a laptop is unplugged. */
+/**
+ * A task made from flags would run at low priority, and stop after 72 hours or when a laptop is
+ * unplugged. RestartOnFailure covers only a failure to start, so a crash is mended by the trigger
+ * that repeats, which starts nothing while the helper runs.
+ */
 function taskXml(machine: Machine, { argv, env }: ServiceCommand): string {
   // A task has no environment of its own, so cmd sets it.
-  const variables = Object.entries(env).map(([key, value]) => `set ${key}=${value}&& `)
-  const line = `/d /s /c "${variables.join('')}${argv.map((word) => `"${word}"`).join(' ')}"`
+  const line = cmdArguments(argv, env)
   return `<?xml version="1.0" encoding="UTF-16"?>
 <Task version="1.2" xmlns="http://schemas.microsoft.com/windows/2004/02/mit/task">
-  <Triggers><BootTrigger/></Triggers>
+  <Triggers>
+    <BootTrigger/>
+    <TimeTrigger>
+      <StartBoundary>2020-01-01T00:00:00</StartBoundary>
+      <Repetition><Interval>PT1M</Interval></Repetition>
+    </TimeTrigger>
+  </Triggers>
   <Principals>
     <Principal id="System"><UserId>S-1-5-18</UserId><RunLevel>HighestAvailable</RunLevel></Principal>
   </Principals>
@@ -39,7 +48,8 @@ function taskXml(machine: Machine, { argv, env }: ServiceCommand): string {
     <DisallowStartIfOnBatteries>false</DisallowStartIfOnBatteries>
     <StopIfGoingOnBatteries>false</StopIfGoingOnBatteries>
     <ExecutionTimeLimit>PT0S</ExecutionTimeLimit>
-    <RestartOnFailure><Interval>PT1M</Interval><Count>10</Count></RestartOnFailure>
+    <MultipleInstancesPolicy>IgnoreNew</MultipleInstancesPolicy>
+    <Priority>5</Priority>
   </Settings>
   <Actions Context="System">
     <Exec>

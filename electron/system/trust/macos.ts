@@ -33,6 +33,7 @@ export function keychainStore(machine: Machine): TrustStore {
     label: 'macOS keychain',
     detail: 'Safari, Chrome, Firefox and curl',
     needsAdmin: false,
+    prompt: 'macOS asks you to confirm this.',
     async check() {
       const trusted: string[] = []
       for (const { pem, thumbprint } of await stored()) {

@@ -19,6 +19,8 @@ export interface TrustStore {
   /** Who reads it, or where it is. */
   readonly detail: string
   readonly needsAdmin: boolean
+  /** Tells the person of a dialog that the store shows by itself. */
+  readonly prompt?: string
   /** The thumbprints of Portico's roots in it. Throws, with the next step, if that can't be told. */
   check(): Promise<string[]>
   /** Those that are in it at all, for a store that can hold a root without trusting it. */

@@ -8,6 +8,7 @@ import { findNssDatabases, hasDatabase } from './nss-databases.ts'
 import { nssStore } from './nss.ts'
 import type { TrustStore } from './store.ts'
 import { windowsStore } from './windows.ts'
+import { wslWindowsStore } from './wsl.ts'
 
 export function systemStore(machine: Machine): TrustStore | null {
   if (machine.platform === 'darwin') return keychainStore(machine)
@@ -24,6 +25,7 @@ export function trustStores(machine: Machine): TrustStore[] {
       : []
   return [
     systemStore(machine),
+    wslWindowsStore(machine),
     ...browsers.map((database) => nssStore(machine, database)),
     javaStore(machine, machine.env.JAVA_HOME),
   ].filter((store) => store !== null)

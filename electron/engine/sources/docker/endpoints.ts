@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import type { RequestOptions } from 'node:http'
-import { homedir } from 'node:os'
+import { homedir, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { isLoopbackHost } from '../../../../shared/targets.ts'
 import { printable, quote } from '../../../../shared/text.ts'
@@ -79,6 +79,9 @@ function usualSockets(): string[] {
       join(homedir(), folder, 'docker.sock'),
     ),
     ...(runtime ? [join(runtime, 'docker.sock'), join(runtime, 'podman/podman.sock')] : []),
+    ...(process.platform === 'darwin'
+      ? [join(tmpdir(), 'podman/podman-machine-default-api.sock')]
+      : []),
     ...(process.getuid?.() === 0 ? ['/run/podman/podman.sock'] : []),
   ]
 }
