@@ -5,7 +5,7 @@ import { showAbout } from './about.ts'
 import { commandItems } from './command-item.ts'
 import type { Windows } from './windows.ts'
 
-export function installAppMenu(windows: Windows): void {
+export function installAppMenu(windows: Windows, onQuit: () => void): void {
   const isMac = process.platform === 'darwin'
   const item = (label: string, accelerator: string, command: WindowCommand): Item => ({
     label,
@@ -15,6 +15,11 @@ export function installAppMenu(windows: Windows): void {
   const separator: Item = { type: 'separator' }
   const about: Item = { label: 'About Portico', click: showAbout }
   const settings = item(isMac ? 'Settings…' : 'Settings', 'CmdOrCtrl+,', 'settings')
+  const quit: Item = {
+    label: isMac ? 'Quit Portico' : 'Quit',
+    accelerator: 'CmdOrCtrl+Q',
+    click: onQuit,
+  }
 
   const macApp: Item[] = [
     about,
@@ -28,14 +33,14 @@ export function installAppMenu(windows: Windows): void {
     { role: 'hideOthers' },
     { role: 'unhide' },
     separator,
-    { role: 'quit' },
+    quit,
   ]
   const file: Item[] = [
     item('Add Domain…', 'CmdOrCtrl+N', 'add-domain'),
     ...(isMac ? [] : [settings, ...commandItems()]),
     separator,
     { role: 'close' },
-    ...(isMac ? [] : [{ role: 'quit', accelerator: 'Ctrl+Q' } satisfies Item]),
+    ...(isMac ? [] : [quit]),
   ]
   const view: Item[] = [
     item('Sites', 'CmdOrCtrl+1', 'sites'),

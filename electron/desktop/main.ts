@@ -2,6 +2,7 @@ import { mkdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { app, dialog, nativeTheme } from 'electron'
+import { APP_ID } from '../../shared/app-id.ts'
 import { messageOf } from '../../shared/errors.ts'
 import { statePaths } from '../client/paths.ts'
 import { describeDiskError } from '../system/disk-errors.ts'
@@ -11,6 +12,8 @@ import { installAppMenu } from './app-menu.ts'
 import { EngineLink } from './engine-link.ts'
 import { watchHealth } from './health-watch.ts'
 import { serveIpc } from './ipc.ts'
+import { settleOnMac } from './mac-habits.ts'
+import { quitAfterAsking } from './quit.ts'
 import { lockDownSessions, registerAppScheme, serveRenderer } from './security.ts'
 import { AppTray } from './tray.ts'
 import { Windows } from './windows.ts'
@@ -19,7 +22,10 @@ import { Windows } from './windows.ts'
 const WINDOW_WAIT_MS = 5000
 
 const paths = statePaths()
+const isHidden = process.argv.includes('--hidden')
 app.setName('Portico')
+// The Start menu's shortcut has this id. With another, a pinned Portico and its window would be two icons.
+if (process.platform === 'win32' && app.isPackaged) app.setAppUserModelId(APP_ID)
 
 if (!adoptStateFolder()) app.exit(1)
 // The lock belongs to the data folder, so each state folder has one app.
@@ -62,6 +68,7 @@ function launch(): void {
 
   app.whenReady().then(
     async () => {
+      if (process.platform === 'darwin' && !settleOnMac(isHidden)) return
       // Only now, since Electron installs a handler of its own as it starts.
       onReloadSignal(
         () => link.reloadCertificates(),
@@ -70,7 +77,7 @@ function launch(): void {
       lockDownSessions()
       serveRenderer()
       serveIpc(link, windows)
-      installAppMenu(windows)
+      installAppMenu(windows, () => void quitAfterAsking(link))
       const tray = new AppTray(link, windows)
       link.onEvent((event) => {
         if (event === 'state') tray.update()
@@ -81,7 +88,7 @@ function launch(): void {
       watchHealth(link)
       releaseMemoryWhenIdle()
       await Promise.race([link.start(), sleep(WINDOW_WAIT_MS)])
-      if (!process.argv.includes('--hidden')) windows.showMain()
+      if (!isHidden) windows.showMain()
     },
     (error) => dialog.showErrorBox("Portico can't start", messageOf(error)),
   )
