@@ -1,7 +1,10 @@
 import { join } from 'node:path'
 import type { Configuration } from 'electron-builder'
+import { APP_ID } from '../../shared/app-id.ts'
 import { ROOT } from '../project.ts'
+import { giveOwnUuid } from './mac-uuid.ts'
 import { addCommandToPath } from './msi-path.ts'
+import { undoSetupOnRemoval } from './msi-removal.ts'
 
 export const PACKAGING: string = join(ROOT, 'build', 'packaging')
 export const RELEASE_FOLDER: string = join(ROOT, 'release')
@@ -33,8 +36,7 @@ export function builderConfig(): Configuration {
     to: `bin/${name}`,
   })
   return {
-    // The MSI's upgrade code derives from this, so it must never change.
-    appId: 'dev.portico.app',
+    appId: APP_ID,
     artifactName: 'portico-${version}-${arch}.${ext}',
     directories: { output: RELEASE_FOLDER, buildResources: PACKAGING },
     files: ['dist/**', 'LICENSE'],
@@ -42,6 +44,10 @@ export function builderConfig(): Configuration {
     asar: false,
     // Everything is bundled, so there are no node_modules to rebuild or copy.
     beforeBuild: async () => false,
+    async afterPack({ appOutDir, electronPlatformName }) {
+      if (electronPlatformName === 'darwin')
+        await giveOwnUuid(join(appOutDir, 'Portico.app/Contents/MacOS/Portico'))
+    },
     electronFuses: FUSES,
     publish: null,
     mac: {
@@ -64,11 +70,15 @@ export function builderConfig(): Configuration {
     win: {
       target: { target: 'msi', arch: ['x64'] },
       icon: ICON,
-      extraResources: [command('portico.cmd')],
+      // Git Bash does not find a .cmd by its bare name.
+      extraResources: [command('portico.cmd'), command('portico')],
     },
     // An app that the installer starts gets the system's PATH, not the user's.
     msi: { perMachine: true, runAfterFinish: false, createDesktopShortcut: false },
-    msiProjectCreated: addCommandToPath,
+    async msiProjectCreated(projectFile) {
+      await addCommandToPath(projectFile)
+      await undoSetupOnRemoval(projectFile)
+    },
     linux: {
       // deb.ts makes the .deb from the same unpacked folder.
       target: 'AppImage',
