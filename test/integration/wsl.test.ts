@@ -40,12 +40,12 @@ function pretendWsl() {
   return { machine, put, system32: join(root, 'mnt/c/Windows/System32') }
 }
 
-const windowsStore = (machine) => trustStores(machine).find(({ id }) => id === 'windows')!
+const windowsStore = (machine) => trustStores(machine).find(({ id }) => id === 'windows') as any
 
 describe.skipIf(process.platform !== 'linux' || !has.curl)('inside WSL', () => {
   const started = async () => {
     const portico = await Portico.start({ 'config.yml': SITES })
-    const engine = (await ControlClient.connect(portico.paths))!
+    const engine = (await ControlClient.connect(portico.paths)) as ControlClient
     const state = await engine.call('engine.state').finally(() => engine.close())
     return { root: trustedRoot(String(portico.ca)), state }
   }

@@ -15,7 +15,7 @@ import { scratchFolder } from '../support/scratch.ts'
 describe('the UAC prompt', () => {
   const answering = (code: number, printed?: string, stderr = '') =>
     pretend('win32', {}, (line) => {
-      if (printed !== undefined) writeFileSync(/>"(.*?)" 2>&1/.exec(line)![1], printed)
+      if (printed !== undefined) writeFileSync(/>"(.*?)" 2>&1/.exec(line)?.[1] as string, printed)
       return { code, stderr }
     })
 
