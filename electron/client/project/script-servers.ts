@@ -1,0 +1,100 @@
+/** Reads a command line, and the scripts that it calls, to tell which servers it would start at once. */
+
+import { basename, resolve } from 'node:path'
+import { parse } from 'shell-quote'
+import { isChore } from './chores.ts'
+import { ofScriptFile } from './script-files.ts'
+import { RUNNERS, type Reader, type Server } from './runners.ts'
+import { scriptsOf, type Package } from './workspace.ts'
+
+const MAX_DEPTH = 8
+/** A script may call others many times over, and each of those again. */
+const MAX_LINES = 2000
+
+/** What stands in front of a program's name in a shell. */
+const LEAD_IN = /^(\w+=.*|exec|env|nohup|time|then|else|do|[{}!])$/s
+
+export class ScriptReader implements Reader {
+  /** Every line that has been read. */
+  readonly lines: string[] = []
+  #depth = 0
+
+  constructor(readonly packages: Package[]) {}
+
+  script(name: string, cwd: string): Server[] | null {
+    const line = scriptsOf(cwd).get(name)
+    return line === undefined ? null : this.line(line, cwd)
+  }
+
+  /** Whatever goes to the background, and the last command in front that could be a server. */
+  line(text: string, start: string): Server[] {
+    if (this.#depth >= MAX_DEPTH || this.lines.length >= MAX_LINES) return []
+    this.lines.push(text)
+    this.#depth++
+    const background: Server[] = []
+    let front: Server[] = []
+    let cwd = start
+    const outer: string[] = []
+    for (const { words, end } of commandsIn(text)) {
+      if (words[0] === 'cd') cwd = resolve(cwd, words[1] ?? '')
+      else if (words.length > 0) {
+        const servers = this.command(words, cwd)
+        if (servers.length > 0) front = servers
+      }
+      if (end === '(') outer.push(cwd)
+      if (end === ')') cwd = outer.pop() ?? cwd
+      if (end !== '&') continue
+      background.push(...front)
+      front = []
+      // A list that goes to the background has a shell of its own, and so has its "cd".
+      cwd = outer.at(-1) ?? start
+    }
+    this.#depth--
+    return [...background, ...front]
+  }
+
+  command(all: string[], cwd: string): Server[] {
+    const first = all.findIndex((word) => !LEAD_IN.test(word))
+    const words = first === -1 ? [] : all.slice(first)
+    if (words.length === 0) return []
+    // Whatever stands before a runner wraps it, as npx, dotenv and cross-env do.
+    const at = isChore(words.slice(0, 1)) ? -1 : words.findIndex((own) => RUNNERS.has(nameOf(own)))
+    const runner = RUNNERS.get(nameOf(words[at] ?? ''))
+    const servers = runner?.(words.slice(at + 1), cwd, this) ?? ofScriptFile(words, cwd, this)
+    return servers ?? (isChore(words) ? [] : [{ cwd, words }])
+  }
+}
+
+function nameOf(word: string): string {
+  return basename(word).replace(/\.(exe|cmd|[cm]?js)$|@.*$/, '')
+}
+
+/** Each simple command with the operator that ends it. Of a pipeline, only the first. */
+function commandsIn(text: string): { words: string[]; end: string }[] {
+  const commands = [{ words: [] as string[], end: '' }]
+  let isPassedOver = false
+  for (const line of text.replace(/\\\r?\n/g, ' ').split(/\r?\n/)) {
+    for (const token of [...tokensOf(line), { op: ';' }]) {
+      const current = commands.at(-1) as (typeof commands)[number]
+      const word = typeof token === 'string' ? token : 'pattern' in token ? token.pattern : null
+      if (word !== null) {
+        if (!isPassedOver) current.words.push(word)
+      } else if (typeof token === 'object' && 'op' in token) {
+        isPassedOver = /^(\|&?|[<>].*)$/.test(token.op)
+        if (isPassedOver) continue
+        current.end = token.op
+        commands.push({ words: [], end: '' })
+      }
+    }
+  }
+  return commands
+}
+
+function tokensOf(line: string): ReturnType<typeof parse> {
+  try {
+    return parse(line.replaceAll('&>', '>'), (name) => `$${name}`)
+  } catch {
+    // A substitution that it can't read. The shell will say whether it is wrong.
+    return line.split(/\s+/)
+  }
+}
