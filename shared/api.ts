@@ -4,8 +4,10 @@ import { mockCalls } from './mocks.ts'
 import {
   clientCommand,
   leaseInput,
+  parts,
   type LeaseView,
   type ProjectView,
+  type ProposedSite,
   type RunnableView,
 } from './processes.ts'
 import { settingsSchema } from './settings-schema.ts'
@@ -133,9 +135,11 @@ export const engineApi = {
 
   'leases.check': takes({ leases }).returns(),
   /** The variables to add for a command, given the values that it would otherwise have. */
-  'leases.environment': takes({ lease: leaseInput, own: z.record(z.string(), z.string()) }).returns<
-    Record<string, string>
-  >(),
+  'leases.environment': takes({
+    lease: leaseInput,
+    own: z.record(z.string(), z.string()),
+    parts: parts.default([]),
+  }).returns<Record<string, string>>(),
   /** The sites last until this connection closes. Then whatever is left of the command is ended. */
   'leases.take': takes({ leases, since: z.number(), command: clientCommand.optional() }).returns<
     LeaseView[]
@@ -146,6 +150,8 @@ export const engineApi = {
   'leases.drop': takes({ name: z.string().optional() }).returns<SiteView[]>(),
 
   'projects.inspect': takes({ path: z.string() }).returns<ProjectView | null>(),
+  /** For a folder with no portico.yml. Empty if it holds no project that Portico can start. */
+  'projects.propose': takes({ folder: z.string() }).returns<ProposedSite[]>(),
   /** Throws the file's faults, if it has any. */
   'projects.read': takes({ file: z.string() }).returns<{
     sites: RunnableView[]

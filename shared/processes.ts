@@ -27,6 +27,31 @@ export const leaseInput = z.object({
 
 export type LeaseInput = z.output<typeof leaseInput>
 
+/** One of a command's servers that is known by name before it starts: a package's, or a Procfile line's. */
+const part = z.object({
+  label: z.string(),
+  name: z.string(),
+  /** It is told from the others by its folder, by the PORT that it was given, or by its command. */
+  folder: z.string().optional(),
+  port: z.int().optional(),
+  command: z.string().optional(),
+})
+
+export type Part = z.output<typeof part>
+
+export const parts = z.array(part).max(1000)
+
+/** What a command is expected to start. */
+const commandShape = z.object({
+  /** How many servers, at a guess. */
+  expected: z.int(),
+  /** The name of any further server, with a star for its label. */
+  names: z.string().includes('*'),
+  parts,
+})
+
+export type CommandShape = z.output<typeof commandShape>
+
 /** A command that a client runs in its own terminal. */
 export const clientCommand = z.object({
   text: z.string(),
@@ -37,6 +62,8 @@ export const clientCommand = z.object({
   port: z.int(),
   /** False if the site's port is the person's choice, whatever else the command opens. */
   findsPort: z.boolean(),
+  /** With none, no further server is looked for. */
+  shape: commandShape.optional(),
 })
 
 export type ClientCommand = z.output<typeof clientCommand>
@@ -47,6 +74,8 @@ export interface LeaseView {
   isServed: boolean
   /** What its project file asks for that is not approved, as a message. */
   withheld?: string
+  /** The further servers of its command. */
+  others?: LeaseView[]
 }
 
 export interface ProjectView {
@@ -66,4 +95,22 @@ export interface RunnableView {
   /** As written in the file. */
   options: Record<string, unknown>
   run: { command: string; cwd: string } | null
+}
+
+/** The project that a site belongs to. */
+export interface ProjectRef {
+  folder: string
+  name: string
+  /** The label of its branch, in a linked git worktree. */
+  worktree: string | null
+}
+
+/** A site for a project that has no portico.yml. */
+export interface ProposedSite {
+  name: string
+  run: string
+  cwd: string
+  aliases: string[]
+  /** The names that its command's further servers will have. */
+  others: string[]
 }

@@ -3,7 +3,7 @@ import type { Settings } from './settings-schema.ts'
 import type { Failure, FailureKind } from './failures.ts'
 import type { MockView } from './mocks.ts'
 import type { Obstacle } from './obstacles.ts'
-import type { ProcessView } from './processes.ts'
+import type { ProcessView, ProjectRef } from './processes.ts'
 import type { RawSite } from './site-schema.ts'
 
 export const SOURCE_LABELS = {
@@ -11,6 +11,7 @@ export const SOURCE_LABELS = {
   demo: 'Demo',
   connect: 'Terminal',
   project: 'Project',
+  found: 'Found',
   docker: 'Docker',
   reproxy: 'reproxy',
   revproxyry: 'revproxyry',
@@ -44,7 +45,7 @@ export interface SiteView {
   /** The `to` option, if the site has one. */
   to: string | null
   source: SourceId
-  /** The file or engine that it comes from. */
+  /** The file or engine that it comes from; for a found server, the site whose command opened it. */
   origin: string | null
   aliases: string[]
   subdomains: boolean
@@ -60,6 +61,7 @@ export interface SiteView {
   /** The addresses at which other devices reach it. */
   sharedAt: string[]
   process: ProcessView | null
+  project: ProjectRef | null
   /** What has been found out about its servers so far. */
   adaptations: Adaptation[]
   mocks: MockView[]

@@ -150,3 +150,8 @@ function parseUrl(text: string, typed: string): TcpTarget {
   const host = /^(0\.0\.0\.0|::)$/.test(hostOf(url)) ? 'localhost' : hostOf(url)
   return tcp(host, portOf(url), url.protocol === 'https:', url.pathname.replace(/(?<!\/)\/+$/, ''))
 }
+
+/** A plain HTTP server on this computer. */
+export function localPort(port: number): TcpTarget {
+  return { kind: 'tcp', tls: false, host: 'localhost', port, basePath: '' }
+}

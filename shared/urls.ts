@@ -18,3 +18,8 @@ export function origin(scheme: 'http' | 'https', name: string, port: number): st
 
 /** A request with this header asks Portico whether the same URL would get through now. */
 export const PROBE_HEADER = 'portico-probe'
+
+/** A site's URL, for another name on the same ports. */
+export function withHost(url: string, host: string): string {
+  return url.replace(/(?<=^\w+:\/\/)(\[[^\]]*\]|[^:/]+)/, host)
+}

@@ -4,29 +4,25 @@ import { constants } from 'node:os'
 import spawn from 'cross-spawn'
 import { codeOf, messageOf, PorticoError } from '../../shared/errors.ts'
 import { quote } from '../../shared/text.ts'
+import type { CommandLine } from '../client/project/starts.ts'
 import { untilServerEnds, type Launched } from '../system/launcher.ts'
-
-export interface CommandLine {
-  argv: string[]
-  /** Whether `argv` is one line for the shell. */
-  isShell: boolean
-  cwd: string
-}
+import { forShell } from '../system/shell-line.ts'
 
 export async function spawnCommand(
   { argv, isShell, cwd }: CommandLine,
   added: object,
-  isDetached = false,
+  how: 'attached' | 'detached' | 'piped' = 'attached',
 ): Promise<ChildProcess> {
   const [file = '', ...args] = argv
   const env = { ...process.env, ELECTRON_RUN_AS_NODE: undefined, ...added }
+  const isDetached = how === 'detached'
   const stdio = isDetached && !process.stdout.isTTY ? 'ignore' : 'inherit'
-  const child = spawn(file, args, {
+  const child = spawn(isShell ? forShell(file, env) : file, args, {
     cwd,
     env,
     shell: isShell,
     detached: isDetached,
-    stdio: [isDetached ? 'ignore' : 'inherit', stdio, stdio],
+    stdio: how === 'piped' ? 'pipe' : [isDetached ? 'ignore' : 'inherit', stdio, stdio],
   })
   try {
     await once(child, 'spawn')
@@ -77,6 +73,6 @@ export function untilInterrupted(): Promise<NodeJS.Signals> {
   })
 }
 
-function statusFor(signal: NodeJS.Signals): number {
+export function statusFor(signal: NodeJS.Signals): number {
   return 128 + constants.signals[signal]
 }

@@ -2,17 +2,14 @@ import { resolve } from 'node:path'
 import { describeAdaptation } from '../../shared/adaptations.ts'
 import { FILE_VARIABLES, TEXT_VARIABLES } from '../../shared/child-variables.ts'
 import { messageOf } from '../../shared/errors.ts'
-import type { ClientCommand, LeaseInput, LeaseView } from '../../shared/processes.ts'
+import type { ClientCommand, LeaseInput, LeaseView, Part } from '../../shared/processes.ts'
 import type { ControlClient } from '../client/control-client.ts'
+import type { Launch } from '../client/project/launch.ts'
+import type { CommandLine } from '../client/project/starts.ts'
 import { RUN_ID_VARIABLE } from '../system/process-list.ts'
 import { ProcessTree } from '../system/process-tree.ts'
 import { openEngine, stayConnected } from './engine-process.ts'
-import {
-  spawnCommand,
-  superviseCommand,
-  untilInterrupted,
-  type CommandLine,
-} from './foreground-command.ts'
+import { spawnCommand, superviseCommand, untilInterrupted } from './foreground-command.ts'
 import type { ListenFlags } from './listen-flags.ts'
 import { warnOfObstacles } from './obstacles.ts'
 import { isNews, printWarning, say } from './output.ts'
@@ -20,7 +17,7 @@ import { TrafficFeed, trafficLine } from './traffic-feed.ts'
 
 export interface Session {
   leases: [LeaseInput, ...LeaseInput[]]
-  command: CommandLine | null
+  command: (CommandLine & Partial<Launch>) | null
   showsTraffic: boolean
   /** For the engine, if this has to start it. */
   listen?: ListenFlags
@@ -29,12 +26,15 @@ export interface Session {
 export function commandEnvironment(
   engine: ControlClient,
   lease: LeaseInput,
+  all: Part[] = [],
 ): Promise<Record<string, string>> {
   const own = [...FILE_VARIABLES, ...TEXT_VARIABLES].flatMap((name, index) => {
     const value = process.env[name]
     return value ? [[name, index < FILE_VARIABLES.length ? resolve(value) : value]] : []
   })
-  return engine.call('leases.environment', { lease, own: Object.fromEntries(own) })
+  // An engine of release 0.1.0 refuses a field that it does not know.
+  const parts = all.some(({ folder }) => folder) ? { parts: all } : {}
+  return engine.call('leases.environment', { lease, own: Object.fromEntries(own), ...parts })
 }
 
 /** Holds the names while the command runs, or until Ctrl-C. Resolves with the exit status. */
@@ -45,12 +45,14 @@ export async function holdLeases(session: Session): Promise<number> {
   const client = new LeaseClient(session)
   let stop = (): void => engine.close()
   try {
-    const env = command && (await commandEnvironment(engine, leases[0]))
+    const env = command && (await commandEnvironment(engine, leases[0], command.shape?.parts))
     // Before the command starts, so that a name or port that is refused runs nothing.
     await engine.call('leases.check', { leases })
     let status = Promise.race([interrupted, client.lostAll]).then(() => 0)
     if (command && env) {
-      const child = await spawnCommand(command, env)
+      const { PORT, ...rest } = env
+      const added = { ...command.variables, ...rest, ...(command.getsPort !== false && { PORT }) }
+      const child = await spawnCommand(command, added)
       client.tree = new ProcessTree(env[RUN_ID_VARIABLE] as string, child.pid as number)
       client.command = describe(command, child.pid as number, env, leases[0])
       const {
@@ -72,20 +74,21 @@ export async function holdLeases(session: Session): Promise<number> {
 }
 
 function describe(
-  { argv, cwd }: CommandLine,
+  { argv, cwd, text = argv.join(' '), shape }: CommandLine & Partial<Launch>,
   pid: number,
   env: Record<string, string>,
   { options }: LeaseInput,
 ): ClientCommand {
   const runId = env[RUN_ID_VARIABLE] as string
   return {
-    text: argv.join(' '),
+    text,
     cwd,
     pid,
     runId,
     clientPid: process.pid,
     port: Number(env.PORT),
     findsPort: options.to === undefined,
+    shape,
   }
 }
 
@@ -128,7 +131,7 @@ class LeaseClient {
           () => {},
         )
       const isOurs = (site: string | null): boolean =>
-        this.#leases.some(({ name }) => name === site)
+        this.#told.has(site ?? '') || this.#leases.some(({ name }) => name === site)
       if (event === 'traffic')
         void feed?.printNew((record) => (isOurs(record.site) ? trafficLine(record) : null))
     })
@@ -148,6 +151,11 @@ class LeaseClient {
       if (!this.#told.has(name) && lease?.withheld) printWarning(lease.withheld)
       if (this.#told.get(name) !== message) say(message)
       this.#told.set(name, message)
+      for (const other of lease?.others ?? []) {
+        const news = describeOther(other)
+        if (news && this.#told.get(other.site.name) !== news) say(news)
+        if (news) this.#told.set(other.site.name, news)
+      }
       for (const refusal of lease?.site.adaptations ?? []) {
         const hint = describeAdaptation(refusal)
         if (refusal.change === null && isNews(hint)) printWarning(hint)
@@ -169,4 +177,12 @@ function describeLease({ site, isServed }: LeaseView): string {
   return site.options.to === undefined && !site.process?.port
     ? `${site.url} is waiting for the server.`
     : `${site.url} leads to ${site.target}.`
+}
+
+/** Null until the server has opened. */
+function describeOther({ site, isServed }: LeaseView): string | null {
+  if (!site.process?.port) return null
+  return isServed
+    ? `${site.url} leads to ${site.target}.`
+    : `Another site has the name ${site.name}. This command's server is at ${site.target}.`
 }

@@ -14,9 +14,11 @@ import { disconnect } from './commands/disconnect.ts'
 import { doctor } from './commands/doctor.ts'
 import { down } from './commands/down.ts'
 import { explain } from './commands/explain.ts'
+import { get } from './commands/get.ts'
 import { hello } from './commands/hello.ts'
 import { importConfig } from './commands/import.ts'
 import { info } from './commands/info.ts'
+import { init } from './commands/init.ts'
 import { kill } from './commands/kill.ts'
 import { list } from './commands/list.ts'
 import { remove } from './commands/remove.ts'
@@ -33,8 +35,8 @@ import { up } from './commands/up.ts'
 import { refuseStraySudo } from './sudo-guard.ts'
 
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
-  'Sites:': [add, remove, list, explain, importConfig],
-  'Dev servers:': [run, connect, disconnect, up, down, tail],
+  'Sites:': [add, remove, list, get, explain, importConfig],
+  'Dev servers:': [run, connect, disconnect, init, up, down, tail],
   'Engine:': [start, stop, restart, kill, status, daemon],
   'System:': [setup, uninstall, doctor, autolaunch],
   'Certificates:': [caroot, cert, certificates],
@@ -48,6 +50,7 @@ Get started:
 
 Environment:
   PORTICO_HOME              the folder for sites, settings and certificates
+  PORTICO=0                 has "portico run" only run its command
   PORTICO_HOSTS_FILE        a hosts file to keep in step instead of the system's
   NO_COLOR                  turns colour off
 

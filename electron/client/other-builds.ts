@@ -24,9 +24,9 @@ function adopt(reply: unknown): unknown {
 }
 
 function adoptSite(site: SiteView): SiteView {
-  const { adaptations = [], sharedAt = [], mocks = [] } = site
+  const { adaptations = [], sharedAt = [], mocks = [], project = null } = site
   const obstacles = site.obstacles ?? [ofName(site), ofTarget(site)].filter((own) => own !== null)
-  return { ...site, adaptations, sharedAt, mocks, obstacles }
+  return { ...site, adaptations, sharedAt, mocks, project, obstacles }
 }
 
 function adoptStatus(sent: EngineStatus): EngineStatus {

@@ -11,6 +11,8 @@ export interface Manifest {
   name?: unknown
   packageManager?: unknown
   scripts?: Record<string, unknown>
+  workspaces?: unknown
+  portless?: unknown
 }
 
 /** A folder and each one above it. */
@@ -51,6 +53,10 @@ export function worktreeLabel(folder: string): string | null {
   if (!existsSync(join(gitFolder, 'commondir'))) return null
   const branch = /^ref: refs\/heads\/(.+)/.exec(readText(join(gitFolder, 'HEAD')))?.[1]
   return toLabel(branch ?? '') || toLabel(basename(top)) || null
+}
+
+export function inWorktree(name: string, worktree: string | null): string {
+  return worktree === null ? name : `${worktree}.${name}`
 }
 
 /** Any text as one label of a name. One that is too long ends in a hash, so it stays its own. */

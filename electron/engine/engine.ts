@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import type { EngineEvent } from '../../shared/api.ts'
 import { messageOf } from '../../shared/errors.ts'
 import { SerialQueue } from '../../shared/serial-queue.ts'
@@ -25,10 +26,12 @@ import { baseOf, certifiedNamesOf, type Site } from './routing/site.ts'
 import type { SiteOrigin } from './sources/build-site.ts'
 import { configFormat, detachedFormat } from './sources/config-format.ts'
 import { DEMO_SITE } from './sources/demo-site.ts'
+import { FoundSites } from './sources/found-sites.ts'
 import { Leases } from './sources/leases.ts'
 import { Mocks } from './sources/mocks.ts'
 import { Overlays } from './sources/overlays.ts'
 import { SavedSites } from './sources/saved-sites.ts'
+import { projectOf } from './sources/site-project.ts'
 import { Sources } from './sources/sources.ts'
 import { vetSite } from './sources/vet-site.ts'
 import { EditedFile } from './store/edited-file.ts'
@@ -77,6 +80,7 @@ export class Engine {
   readonly detached: EditedFile<Site[]>
   readonly detachedSites: SavedSites
   readonly leases: Leases
+  readonly found: FoundSites = new FoundSites()
   readonly overlays: Overlays
   readonly mocks: Mocks
   readonly runState: EditedFile<RunState>
@@ -135,16 +139,17 @@ export class Engine {
     this.detachedSites = new SavedSites(this.detached, vet)
     this.runState = new EditedFile(paths.projects, runStateFormat, apply)
     const onError = (error: unknown): void => this.report(error)
+    const onNames = (): void => void this.apply().catch(onError)
+    const events = { notes: join(paths.run, 'trust'), onChange: changed, onNames, onError }
     this.processes = new Processes({
+      ...events,
       paths,
       state: this.runState,
       urlOf: (site) => this.view(site).url,
       roots: () => this.certificates.roots.bundle,
-      onChange: changed,
       onOutput: () => this.clients.notify('output'),
-      onError,
     })
-    this.leases = new Leases(this.processes.records, apply, changed, onError)
+    this.leases = new Leases(this.processes.records, apply, events)
     this.#accessLog = new OptionalAccessLog(paths.home, (error) =>
       this.report(error, 'The access log failed'),
     )
@@ -218,6 +223,7 @@ export class Engine {
       nameFault: this.nameChecker.faultOf(site, addresses),
       sharedAt: site.share && site.enabled ? addresses : [],
       process,
+      project: projectOf(this.found.ownerOf(baseOf(site)) ?? baseOf(site), process),
       adaptations: this.proxy.adaptationsOf(site),
       mocks: this.mocks.of(site),
     }
@@ -279,6 +285,7 @@ export class Engine {
         ...this.leases.sites,
         ...this.detached.value,
         ...lasting,
+        ...this.found.follow([...this.leases.running, ...this.processes.running]),
         ...(settings.demo ? [DEMO_SITE] : []),
       ])
       await this.certificates.prepareFor(sites)
@@ -295,6 +302,7 @@ export class Engine {
 
   #gateOf(site: Site): Gate | undefined {
     if (site.run) return this.processes.get(site.name)
+    if (site.source === 'found') return this.found.gateOf(baseOf(site))
     return site.source === 'connect' ? this.leases.gateOf(baseOf(site)) : undefined
   }
 

@@ -96,7 +96,7 @@ async function startDetached(engine: ControlClient, { leases, command }: Session
     import('../foreground-command.ts'),
   ])
   await engine.call('leases.check', { leases })
-  const child = await spawnCommand(command, await commandEnvironment(engine, leases[0]), true)
+  const child = await spawnCommand(command, await commandEnvironment(engine, leases[0]), 'detached')
   child.unref()
   say(`The command runs on as pid ${child.pid}.`)
 }

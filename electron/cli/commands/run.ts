@@ -1,9 +1,11 @@
-import type { Command } from 'commander'
+import { Option, type Command } from 'commander'
 import { parsePortNumber } from '../listen-flags.ts'
+import { say } from '../output.ts'
 
 interface Flags {
   name?: string
   port?: number
+  servers?: 'one' | 'several'
   adapt: boolean
   log?: boolean
 }
@@ -11,7 +13,10 @@ interface Flags {
 const EXAMPLES = `
 The name comes from portico.yml, package.json or the folder. In a linked git worktree the
 branch goes in front. The command gets PORT, PORTICO_URL and trust in Portico's root; if it
-opens another port instead, that one is used.
+opens another port instead, that one is used. If it starts several servers, it gets no PORT:
+the name goes to the one that answers with a page, and each of the others gets a name too.
+
+Inside another run, or with PORTICO=0, this only runs the command.
 
 Examples:
   portico run
@@ -20,21 +25,38 @@ Examples:
 export function run(program: Command): void {
   program
     .command('run')
-    .description("run a dev server under a name; with no command, the project's dev script")
+    .description('run a dev server under a name; with no command, whatever starts the project')
     .usage('[options] [-- command...]')
     .argument('[command...]', 'the program and its arguments')
     .option('--name <name>', 'the name to use')
-    .option('--port <port>', 'the port to use, if the wrong one is found', parsePortNumber)
+    .option(
+      '--port <port>',
+      'the port that gets the name, if the wrong one is found',
+      parsePortNumber,
+    )
+    .addOption(
+      new Option(
+        '--servers <count>',
+        'whether the command starts one server, and so gets PORT, if that is misjudged',
+      ).choices(['one', 'several']),
+    )
     .option('--no-adapt', 'change nothing to suit the dev server, even if it refuses the name')
     .option('--log', 'also print its requests')
     .passThroughOptions()
     .addHelpText('after', EXAMPLES)
     .action(async (argv: string[], flags: Flags) => {
+      const isPlain = /^(0|false|off|skip)$/i.test(process.env.PORTICO ?? '')
+      if (isPlain || process.env.PORTICO_RUN_ID) {
+        const { runPlainly } = await import('../run-plainly.ts')
+        process.exitCode = await runPlainly(process.cwd(), argv, flags.name, !isPlain)
+        return
+      }
       const [{ planRun }, { holdLeases }] = await Promise.all([
         import('../run-plan.ts'),
         import('../hold-leases.ts'),
       ])
       const { lease, command } = await planRun(process.cwd(), argv, flags)
+      for (const note of command.notes) say(note)
       process.exitCode = await holdLeases({
         leases: [lease],
         command,

@@ -29,5 +29,7 @@ export function isChore(words: string[]): boolean {
   const isRestarter = names.some((name) => RESTARTERS.test(name))
   // A word after a flag is that flag's value, as in "nodemon --ignore build".
   const operands = words.filter((word, at) => !`${word[0]}${words[at - 1]?.[0]}`.includes('-'))
-  return operands.some((word) => PURPOSE.test(basename(word)) && !(isRestarter && /watch$/.test(word)))
+  return operands.some(
+    (word) => PURPOSE.test(basename(word)) && !(isRestarter && word.endsWith('watch')),
+  )
 }

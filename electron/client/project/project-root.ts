@@ -13,7 +13,8 @@ export function projectAround(start: string): ProjectRef {
   const above = foldersUpFrom(start)
   const limit = above.findIndex((own) => own === homedir() || own === dirname(own))
   const isRoot = (own: string): boolean =>
-    [...PROJECT_FILE_NAMES, '.git'].some((file) => existsSync(join(own, file))) || isWorkspaceRoot(own)
+    [...PROJECT_FILE_NAMES, '.git'].some((file) => existsSync(join(own, file))) ||
+    isWorkspaceRoot(own)
   const folder = above.slice(0, limit).find(isRoot) ?? start
   return { folder, name: projectLabel(folder), worktree: worktreeLabel(folder) }
 }

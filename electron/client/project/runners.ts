@@ -115,12 +115,19 @@ function runAll(startsParallel: boolean): Runner {
 
 /** Turborepo and Lerna. A task may bring others with it, which only their own settings tell. */
 const taskRunner: Runner = (args, cwd, reader) => {
-  const { operands, flags } = split(args, new RegExp(`${FILTER.source}|^--(concurrency|ui|env-mode)$`))
+  const { operands, flags } = split(
+    args,
+    new RegExp(`${FILTER.source}|^--(concurrency|ui|env-mode)$`),
+  )
   const servers = operands.flatMap((operand) => {
     const [task = '', ...owner] = operand.split('#').reverse()
     return inPackages([...owner, ...valuesOf(flags, FILTER)], [task], cwd, reader)
   })
-  return servers.length === 0 ? null : servers.length === 1 ? [...servers, ...SEVERAL.slice(1)] : servers
+  return servers.length === 0
+    ? null
+    : servers.length === 1
+      ? [...servers, ...SEVERAL.slice(1)]
+      : servers
 }
 
 const shell: Runner = (args, cwd, reader) =>

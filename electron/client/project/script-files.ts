@@ -7,7 +7,8 @@ import { SEVERAL, type Reader, type Server } from './runners.ts'
 /** Larger than that, it is a bundle or a binary. */
 const MAX_BYTES = 64 * 1024
 
-const INTERPRETER = /(^|[\\/])(node|tsx|ts-node|bun|deno|zx|python[\d.]*|ruby|(ba|z|da)?sh)(\.exe)?$/
+const INTERPRETER =
+  /(^|[\\/])(node|tsx|ts-node|bun|deno|zx|python[\d.]*|ruby|(ba|z|da)?sh)(\.exe)?$/
 const STARTS = /\b(spawn|fork|exec|execFile|execa\w*|Popen)\(/g
 const CAN_START = /child_process|execa|cross-spawn|Bun\.spawn|subprocess|Process\.spawn/
 const SERVES = /\b(listen|serve|createServer|serve_forever)\(/

@@ -14,6 +14,9 @@ const MAX_LINES = 2000
 /** What stands in front of a program's name in a shell. */
 const LEAD_IN = /^(\w+=.*|exec|env|nohup|time|then|else|do|[{}!])$/s
 
+/** A word, an operator, a word with a star in it, or a comment. */
+type Token = string | { op?: string; pattern?: string }
+
 export class ScriptReader implements Reader {
   /** Every line that has been read. */
   readonly lines: string[] = []
@@ -76,23 +79,23 @@ function commandsIn(text: string): { words: string[]; end: string }[] {
   for (const line of text.replace(/\\\r?\n/g, ' ').split(/\r?\n/)) {
     for (const token of [...tokensOf(line), { op: ';' }]) {
       const current = commands.at(-1) as (typeof commands)[number]
-      const word = typeof token === 'string' ? token : 'pattern' in token ? token.pattern : null
-      if (word !== null) {
-        if (!isPassedOver) current.words.push(word)
-      } else if (typeof token === 'object' && 'op' in token) {
-        isPassedOver = /^(\|&?|[<>].*)$/.test(token.op)
-        if (isPassedOver) continue
-        current.end = token.op
-        commands.push({ words: [], end: '' })
-      }
+      const { op, pattern: word }: Exclude<Token, string> =
+        typeof token === 'string' ? { pattern: token } : token
+      if (word !== undefined && !isPassedOver) current.words.push(word)
+      if (word !== undefined || op === undefined) continue
+      isPassedOver = /^(\|&?|[<>].*)$/.test(op)
+      if (isPassedOver) continue
+      current.end = op
+      commands.push({ words: [], end: '' })
     }
   }
   return commands
 }
 
-function tokensOf(line: string): ReturnType<typeof parse> {
+function tokensOf(line: string): Token[] {
   try {
-    return parse(line.replaceAll('&>', '>'), (name) => `$${name}`)
+    const plain = line.replaceAll('&>', '>').replace(/\$\{\w+:?-([^}]*)\}/g, '$1')
+    return parse(plain, (name) => `$${name}`) as Token[]
   } catch {
     // A substitution that it can't read. The shell will say whether it is wrong.
     return line.split(/\s+/)

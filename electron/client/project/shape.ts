@@ -5,7 +5,7 @@ import { isDevName } from '../../../shared/names.ts'
 import type { CommandShape, Part } from '../../../shared/processes.ts'
 import { isPlainName } from '../../../shared/site-names.ts'
 import { stepsInto } from '../../system/real-path.ts'
-import { toLabel } from '../project-name.ts'
+import { inWorktree, toLabel } from '../project-name.ts'
 import { portlessApp } from './portless.ts'
 import type { Server } from './runners.ts'
 import { ScriptReader } from './script-servers.ts'
@@ -31,10 +31,6 @@ export interface Reading {
   variables: Record<string, string>
 }
 
-export function inWorktree(name: string, worktree: string | null): string {
-  return worktree === null ? name : `${worktree}.${name}`
-}
-
 /** The name of each other server, with a star for its label. */
 function namePattern({ name, worktree, subdomains }: Naming): string {
   // A real domain's subdomains are not Portico's to take, and nor are those that the site answers.
@@ -51,9 +47,12 @@ export async function readCommand(command: CommandLine, naming: Naming): Promise
   const text = reader.lines.join('\n')
   const isUnread = servers.some((server) => server.cwd === null)
   const parts = packages
-    .filter(({ folder }) => servers.some((own) => isIn(own, folder)) || (isUnread && serves(folder)))
+    .filter(
+      ({ folder }) => servers.some((own) => isIn(own, folder)) || (isUnread && serves(folder)),
+    )
     .flatMap((own) => partOf(own, naming))
-  const calls = (tool: string): boolean => new RegExp(`\\b${tool}\\b`).test(`${argv.join(' ')}\n${text}`)
+  const calls = (tool: string): boolean =>
+    new RegExp(`\\b${tool}\\b`).test(`${argv.join(' ')}\n${text}`)
   const known = servers.filter((server) => server.cwd !== null).length
   return {
     shape: {
@@ -97,7 +96,8 @@ function partOf({ label, folder }: Omit<Package, 'name'>, naming: Naming): Part[
   const { name, proxy } = portlessApp(folder)
   if (proxy === false) return []
   const own = name ? inWorktree(name, naming.worktree) : namePattern(naming).replace('*', label)
-  return [{ label, folder, name: own }]
+  // The package that has been given the project's own name is its web app.
+  return [{ label: name === naming.name ? 'web' : label, folder, name: own }]
 }
 
 /** Started in the folder, or on a file or folder in it. */

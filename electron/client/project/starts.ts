@@ -12,10 +12,19 @@ import { composerScript } from './runners.ts'
 import { packageManager, scriptsOf, workspacePackages } from './workspace.ts'
 
 const PROCFILE = 'Procfile.dev'
-const MARKS = ['package.json', 'pnpm-workspace.yaml', PROCFILE, 'manage.py', 'artisan', 'bin/dev', 'bin/rails']
+const MARKS = [
+  'package.json',
+  'pnpm-workspace.yaml',
+  PROCFILE,
+  'manage.py',
+  'artisan',
+  'bin/dev',
+  'bin/rails',
+]
 
 /** A script that would only start Portico again, or portless, which reads the same settings. */
-const CALLS_BACK = /^\s*(npx )?(portless|(portico|portless) run( --?[\w-]+( [^-\s]\S*)?)*)\s*$/
+export const CALLS_BACK =
+  /^\s*(npx )?(portless|(portico|portless) run( --?[\w-]+( [^-\s]\S*)?)*)\s*$/
 
 const PYTHON_TOOLS = { 'uv.lock': 'uv', 'poetry.lock': 'poetry', 'Pipfile.lock': 'pipenv' }
 
@@ -42,6 +51,13 @@ export interface Start {
 /** False for a task that is running already, which is how `"dev": "portico run"` would call itself. */
 export type IsFree = (task: CommandLine) => boolean
 
+/** Nothing in the folder tells how it is started. */
+export class NoStart extends PorticoError {
+  constructor(message: string) {
+    super(message, 'invalid')
+  }
+}
+
 /** The nearest folder, here or above, that has a project's files. */
 export function projectFolder(cwd: string): string | undefined {
   return foldersUpFrom(cwd).find((folder) => MARKS.some((file) => existsSync(join(folder, file))))
@@ -52,7 +68,7 @@ export async function findStart(cwd: string, isFree: IsFree = () => true): Promi
   const how = 'Give the command, like "portico run -- python3 -m http.server".'
   const folder = projectFolder(cwd)
   if (folder === undefined)
-    throw invalid(
+    throw new NoStart(
       `There is no package.json, ${PROCFILE}, manage.py, artisan or bin/dev in ${cwd} or above it. ${how}`,
     )
   const manifest = join(folder, 'package.json')
@@ -71,23 +87,35 @@ export async function findStart(cwd: string, isFree: IsFree = () => true): Promi
   const { script: chosen } = portlessApp(folder)
   const packages = await workspacePackages(folder)
   if (chosen !== undefined && packages.length === 0 && !scriptsOf(folder).has(chosen))
-    throw invalid(`portless's settings name the script ${quote(chosen)}, which ${manifest} lacks. Correct them.`)
+    throw invalid(
+      `portless's settings name the script ${quote(chosen)}, which ${manifest} lacks. Correct them.`,
+    )
   const dev = chosen ?? 'dev'
   const ofPackages = (): Task[] =>
     packages.flatMap((own) => script(portlessApp(own.folder).script ?? dev, own.folder, own.label))
   const found =
     start('script', chosen === undefined ? [] : script(chosen)) ??
     start('script', ownLauncher(folder).filter(isFree)) ??
-    start('procfile', isLeftTo(folder, script(dev), /Procfile|foreman|overmind/) ? [] : procfile(folder)) ??
+    start(
+      'procfile',
+      isLeftTo(folder, script(dev), /Procfile|foreman|overmind/) ? [] : procfile(folder),
+    ) ??
     start('script', withAssets(folder, backEnd(folder), script(dev))) ??
     start('workspace', ofPackages()) ??
-    start('script', ['start', 'dev:app', 'develop', 'serve', 'storybook'].flatMap((name) => script(name)).slice(0, 1))
+    start(
+      'script',
+      [...(scriptsOf(folder).has(dev) ? ['dev:app'] : []), 'start', 'develop', 'serve', 'storybook']
+        .flatMap((name) => script(name))
+        .slice(0, 1),
+    )
   if (found) return found
   if (scriptsOf(folder).has(dev))
     throw invalid(
       `The ${quote(dev)} script of ${manifest} runs Portico, and no other script starts a server. Put the server in it, like "portico run -- vite".`,
     )
-  throw invalid(`${manifest} has no "dev" or "start" script, nor "serve" or "storybook". ${how}`)
+  throw new NoStart(
+    `${manifest} has no "dev" or "start" script, nor "serve" or "storybook". ${how}`,
+  )
 }
 
 function shellTask(label: string, line: string, cwd: string): Task {
@@ -103,9 +131,11 @@ function isLeftTo(folder: string, dev: Task[], mention: RegExp): boolean {
 function ownLauncher(folder: string): Task[] {
   const has = (file: string): boolean => existsSync(join(folder, file))
   if (has('bin/dev') && (has('Gemfile') || has(PROCFILE) || !has('package.json')))
-    return [{ label: 'dev', argv: [join('bin', 'dev')], isShell: false, cwd: folder }]
+    return [{ label: 'dev', argv: ['bin/dev'], isShell: false, cwd: folder }]
   const isLaravel = has('artisan') && composerScript('dev', folder).length > 0
-  return isLaravel ? [{ label: 'dev', argv: ['composer', 'run', 'dev'], isShell: false, cwd: folder }] : []
+  return isLaravel
+    ? [{ label: 'dev', argv: ['composer', 'run', 'dev'], isShell: false, cwd: folder }]
+    : []
 }
 
 /** As foreman reads it, with the variables of .env. */
@@ -114,14 +144,17 @@ function procfile(folder: string): Task[] {
   if (!existsSync(file)) return []
   const env = existsSync(dotenv) ? (parseEnv(readText(dotenv)) as Task['env']) : {}
   const tasks = new Map<string, Task>()
-  for (const [index, line] of readText(file).split(/\r\n?|\n/).entries()) {
+  for (const [index, line] of readText(file)
+    .split(/\r\n?|\n/)
+    .entries()) {
     if (/^\s*(#|$)/.test(line)) continue
     const [, name = '', command] = /^\s*([\w-]+)\s*:\s*(\S.*)$/.exec(line) ?? []
     const label = toLabel(name)
     const place = `${file}, line ${index + 1}`
     if (command === undefined || label === '')
       throw new PorticoError(`${place}: Expected a name and a command, like "web: npm start".`)
-    if (tasks.has(label)) throw new PorticoError(`${place}: ${quote(name)} is given twice. Rename one.`)
+    if (tasks.has(label))
+      throw new PorticoError(`${place}: ${quote(name)} is given twice. Rename one.`)
     tasks.set(label, { ...shellTask(label, command.trim(), folder), env })
   }
   return [...tasks.values()]

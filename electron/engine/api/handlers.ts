@@ -2,6 +2,9 @@ import type { EngineApi } from '../../../shared/api.ts'
 import type { Handlers } from '../../../shared/calls.ts'
 import { invalid } from '../../../shared/errors.ts'
 import { parseSiteName } from '../../../shared/site-names.ts'
+import { worktreeLabel } from '../../client/project-name.ts'
+import { proposeSites } from '../../client/project/propose.ts'
+import { realPathOf } from '../../system/real-path.ts'
 import { exportLeaf } from '../certs/export-leaf.ts'
 import type { Engine } from '../engine.ts'
 import { listeningServers } from '../processes/listening-servers.ts'
@@ -79,14 +82,15 @@ export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi>
     },
 
     'leases.check': ({ leases }) => leases.forEach((lease) => leasedSite(engine, lease)),
-    'leases.environment': ({ lease, own }) =>
-      engine.processes.environmentFor(leasedSite(engine, lease), own),
+    'leases.environment': ({ lease, own, parts }) =>
+      engine.processes.environmentFor(leasedSite(engine, lease), own, parts),
     'leases.take': (input) => takeLeases(engine, holder, input),
     'leases.held': () => heldLeases(engine, holder),
     'leases.detach': ({ leases }) => detachLeases(engine, leases),
     'leases.drop': ({ name }) => dropLeases(engine, name),
 
     'projects.inspect': ({ path }) => inspectProject(path, engine),
+    'projects.propose': ({ folder }) => proposeSites(realPathOf(folder), worktreeLabel(folder)),
     'projects.read': ({ file }) => readProject(file),
     'projects.approve': ({ file, approvals }) => approveAccess(engine, file, approvals),
     'projects.up': ({ file, approvals }) => bringUp(engine, file, approvals),

@@ -3,11 +3,13 @@ import { PorticoError } from '../../../shared/errors.ts'
 import type { ProjectView, RunnableView } from '../../../shared/processes.ts'
 import type { SiteView } from '../../../shared/state.ts'
 import { findProjectFile, PROJECT_FILE_NAMES } from '../../client/find-project.ts'
+import { inWorktree, worktreeLabel } from '../../client/project-name.ts'
 import { realPathOf } from '../../system/real-path.ts'
 import type { Engine } from '../engine.ts'
 import { approvalOf, changeRunState, entryFor, without } from '../processes/run-state.ts'
 import { ACCESS_PREFIX, reviewing } from '../sources/project-access.ts'
 import { readingProject, refuseFaulty } from '../sources/project-file.ts'
+import { separated } from '../sources/worktree-sites.ts'
 import { inSlices, type Sliced } from '../store/slices.ts'
 import { reviewLeases, waitsInTerminal } from './project-leases.ts'
 
@@ -39,9 +41,12 @@ function* inspecting(file: string, approved: Set<string>): Sliced<ProjectView> {
   const { sites, warnings } = refuseFaulty(yield* readingProject(file))
   if (sites.length === 0) throw new PorticoError(`${file} lists no sites. Add some under "sites:".`)
   const view: ProjectView = { file, approvals: [], warnings, sites: [] }
-  for (const site of sites) {
-    const { name, run } = site
-    const { asked, approvals } = yield* reviewing(site, { folder: dirname(file), approved })
+  const folder = dirname(file)
+  const worktree = worktreeLabel(folder)
+  for (const site of worktree === null ? sites : separated(sites, folder)) {
+    const { run } = site
+    const name = inWorktree(site.name, worktree)
+    const { asked, approvals } = yield* reviewing(site, { folder, approved })
     for (const id of run ? [approvalOf(run), ...approvals] : approvals) view.approvals.push(id)
     yield void view.sites.push({ name, command: run?.command ?? null, access: asked })
   }

@@ -26,7 +26,10 @@ export function leasedSite(
 }
 
 export async function takeLeases(
-  engine: Pick<Engine, 'configOrigin' | 'leases' | 'overlays' | 'proxy' | 'runState' | 'view'>,
+  engine: Pick<
+    Engine,
+    'configOrigin' | 'found' | 'leases' | 'overlays' | 'proxy' | 'runState' | 'view'
+  >,
   holder: Holder,
   input: { leases: LeaseInput[]; since: number; command?: ClientCommand },
 ): Promise<LeaseView[]> {
@@ -40,16 +43,17 @@ export async function takeLeases(
 }
 
 export function heldLeases(
-  engine: Pick<Engine, 'leases' | 'overlays' | 'proxy' | 'view'>,
+  engine: Pick<Engine, 'found' | 'leases' | 'overlays' | 'proxy' | 'view'>,
   holder: Holder,
 ): LeaseView[] {
+  const viewOf = (site: Site): LeaseView => ({
+    site: engine.view(site),
+    isServed: engine.proxy.table.named(site.name) === engine.overlays.served(site),
+  })
   return engine.leases.sitesOf(holder).map((site) => {
     const problem = problemOfLease(site)
-    return {
-      site: engine.view(site),
-      isServed: engine.proxy.table.named(site.name) === engine.overlays.served(site),
-      withheld: problem && `${problem.title}:\n${problem.message}`,
-    }
+    const withheld = problem && `${problem.title}:\n${problem.message}`
+    return { ...viewOf(site), withheld, others: engine.found.of(site).map(viewOf) }
   })
 }
 

@@ -124,6 +124,10 @@ function savedName(engine: Pick<Engine, 'proxy'>, typed: string): string {
   const site = engine.proxy.table.named(name)
   if (!site || site.source === 'config' || site.source === 'connect' || site.source === 'demo')
     return name
+  if (site.source === 'found')
+    throw new PorticoError(
+      `${name} is a server that the command of ${site.origin} has opened. To give it options, save a site of that name.`,
+    )
   throw new PorticoError(
     `${name} comes from ${SOURCE_LABELS[site.source]} (${site.origin}). Change it there.`,
   )

@@ -106,7 +106,10 @@ export async function stateOf(
 
 function clashes(table: RoutingTable): Problem[] {
   return table.clashes
-    .filter(({ loser, winner }) => loser.source !== 'demo' && winner.source !== 'connect')
+    .filter(
+      ({ loser, winner }) =>
+        !['demo', 'found'].includes(loser.source) && winner.source !== 'connect',
+    )
     .slice(0, MAX_CLASHES_SHOWN)
     .map(({ name, loser, winner }) => ({
       severity: 'warning',

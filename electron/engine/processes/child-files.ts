@@ -19,3 +19,9 @@ export async function writeChildFile(
   await writeAtomically(path, content)
   return path
 }
+
+/** NODE_OPTIONS or BUN_OPTIONS, with a file to be loaded first. */
+export function preloading(own: string | undefined, flag: string, file: string): string {
+  const word = /^[\w./-]+$/.test(file) ? file : `"${file.replace(/[\\"]/g, '\\$&')}"`
+  return [own, `${flag}=${word}`].filter(Boolean).join(' ')
+}

@@ -7,7 +7,7 @@ import { lookup } from 'node:dns/promises'
 import { delimiter, dirname } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { OwnVariables } from '../../../shared/child-variables.ts'
-import { writeChildFile } from './child-files.ts'
+import { preloading, writeChildFile } from './child-files.ts'
 
 /** A resolver that knows such names answers without asking anyone. */
 const LOOKUP_MS = 100
@@ -84,7 +84,7 @@ export async function nameVariables(
   const joined = (separator: string, ...parts: (string | undefined)[]): string =>
     parts.filter(Boolean).join(separator)
   return {
-    NODE_OPTIONS: joined(' ', own.NODE_OPTIONS, `--require="${node.replace(/[\\"]/g, '\\$&')}"`),
+    NODE_OPTIONS: preloading(own.NODE_OPTIONS, '--require', node),
     PYTHONPATH: joined(delimiter, dirname(python), own.PYTHONPATH),
     RUBYLIB: joined(delimiter, own.RUBYLIB, dirname(ruby)),
     RUBYOPT: joined(' ', own.RUBYOPT, '-rportico_localhost'),

@@ -1,35 +1,33 @@
-import { spawn, type ChildProcess } from 'node:child_process'
+import type { ChildProcess } from 'node:child_process'
 import { statSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
+import spawn from 'cross-spawn'
 import { messageOf, PorticoError } from '../../../shared/errors.ts'
 import type { Failure } from '../../../shared/failures.ts'
 import type { ProcessState, ProcessView } from '../../../shared/processes.ts'
 import { SerialQueue } from '../../../shared/serial-queue.ts'
 import { forTimer } from '../../../shared/units.ts'
 import { untilServerEnds } from '../../system/launcher.ts'
-import { loginPath } from '../../system/login-path.ts'
 import { RUN_ID_VARIABLE } from '../../system/process-list.ts'
 import { ProcessTree } from '../../system/process-tree.ts'
 import type { Exchange } from '../http/exchange.ts'
 import type { RunSpec, Site } from '../routing/site.ts'
+import { CommandServers, type CommandEvents, type OtherServer } from './command-servers.ts'
 import { WaitingRoom, type Gate, type Passage } from './gate.ts'
 import { OutputBuffer } from './output-buffer.ts'
-import { PortFinder } from './port-finder.ts'
+import type { SavedLaunch } from './saved-launch.ts'
 import type { TreeRecords } from './tree-records.ts'
 
 const LINES_ON_ERROR_PAGE = 30
 
 export type RunnableSite = Site & { run: RunSpec }
 
-export interface ProcessHost {
+export interface ProcessHost extends CommandEvents {
   records: TreeRecords
-  environmentFor(site: RunnableSite): Promise<Record<string, string>>
+  prepare(site: RunnableSite): Promise<SavedLaunch>
   /** Whether the person has stopped it, which holds until they start it. */
   isHeld(name: string): boolean
   isApproved(site: RunnableSite): boolean
-  onChange(): void
   onOutput(): void
-  onError(error: unknown): void
 }
 
 /** The command of a saved or project site, which the engine runs. */
@@ -39,7 +37,7 @@ export class ManagedProcess implements Gate {
   readonly #room = new WaitingRoom()
   #state: ProcessState = 'stopped'
   #exit: string | null = null
-  #running: { tree: ProcessTree; finder: PortFinder; ending: AbortController } | undefined
+  #running: { tree: ProcessTree; servers: CommandServers; ending: AbortController } | undefined
   #openRequests = 0
   #idle: NodeJS.Timeout | undefined
 
@@ -51,7 +49,7 @@ export class ManagedProcess implements Gate {
   get view(): ProcessView {
     const { command, cwd } = this.site.run
     const lastOutput = this.#state === 'crashed' ? this.output.lastLines(LINES_ON_ERROR_PAGE) : null
-    const port = this.#running?.finder.port ?? null
+    const port = this.#running?.servers.port ?? null
     return {
       state: this.#state,
       command,
@@ -64,14 +62,18 @@ export class ManagedProcess implements Gate {
     }
   }
 
+  get others(): ReadonlyMap<string, OtherServer> | undefined {
+    return this.#running?.servers.others
+  }
+
   pass(exchange: Exchange): Passage | Promise<Passage> {
     const { name, run, fallback } = this.site
     if (run.idleMs > 0) this.#countAsUse(exchange)
     const mayStart = run.autoStart && !this.host.isHeld(name) && this.host.isApproved(this.site)
     if (this.#state === 'stopped' && mayStart) this.start().catch(this.host.onError)
-    if (this.#state === 'running') return this.#running?.finder.port ?? null
+    if (this.#state === 'running') return this.#running?.servers.port ?? null
     if (this.#state === 'starting') {
-      this.#running?.finder.want()
+      this.#running?.servers.want()
       return this.#room.wait(exchange, run.command)
     }
     // The person may be running the server by hand, on the site's own target.
@@ -79,11 +81,11 @@ export class ManagedProcess implements Gate {
   }
 
   lose(port: number): void {
-    this.#running?.finder.lose(port)
+    this.#running?.servers.lose(port)
   }
 
   async check(): Promise<void> {
-    await this.#running?.finder.check()
+    await this.#running?.servers.check()
   }
 
   start(): Promise<void> {
@@ -115,38 +117,38 @@ export class ManagedProcess implements Gate {
     const { command, cwd } = site.run
     if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory())
       throw new PorticoError(`The folder ${cwd} does not exist. Correct "cwd".`)
-    const [added, path] = await Promise.all([host.environmentFor(site), loginPath()])
+    const { argv, isShell, env, given, shape, notes, ...launch } = await host.prepare(site)
     if (this.#state !== 'starting') return
-    const PATH = join(cwd, 'node_modules', '.bin') + delimiter + path
-    const env = {
-      ...process.env,
-      ELECTRON_RUN_AS_NODE: undefined,
-      NO_COLOR: undefined,
-      FORCE_COLOR: '1',
-      PYTHONUNBUFFERED: '1',
-      PATH,
-      ...added,
-    }
-    this.output.note(`$ ${command}`)
+    for (const note of [...notes, `$ ${command}`]) this.output.note(note)
     // Its input stays open, since some watchers end when that closes.
-    const child = spawn(command, {
-      cwd,
+    const child = spawn(argv[0] as string, argv.slice(1), {
+      cwd: launch.cwd,
       env,
-      shell: true,
+      shell: isShell,
       detached: process.platform !== 'win32',
       windowsHide: true,
     })
     await new Promise((resolve, reject) => child.once('spawn', resolve).on('error', reject))
 
-    const tree = new ProcessTree(added[RUN_ID_VARIABLE] as string, child.pid as number)
-    const finder = new PortFinder(tree, Number(added.PORT), true, (hasMoved) => {
-      this.#keepRecord(tree)
-      const isCurrent = this.#state === 'starting' || this.#state === 'running'
-      if (hasMoved && isCurrent) this.#set(finder.port === null ? 'starting' : 'running', null)
+    const tree = new ProcessTree(env[RUN_ID_VARIABLE] as string, child.pid as number)
+    const servers: CommandServers = new CommandServers({
+      ...host,
+      tree,
+      cwd,
+      given,
+      shape,
+      choice: site.fallback?.action.kind === 'proxy' ? 'first' : 'none',
+      view: () => this.view,
+      onLook: (hasMoved) => {
+        this.#keepRecord(tree)
+        const isCurrent = this.#state === 'starting' || this.#state === 'running'
+        if (hasMoved && isCurrent) this.#set(servers.port === null ? 'starting' : 'running', null)
+      },
     })
-    this.#running = { tree, finder, ending: new AbortController() }
+    this.#running = { tree, servers, ending: new AbortController() }
+    if (servers.others.size > 0) host.onNames()
     this.#keepRecord(tree)
-    this.#watch(child, tree, PATH)
+    this.#watch(child, tree, env.PATH ?? '')
     this.#restartIdleTimer()
   }
 
@@ -162,7 +164,7 @@ export class ManagedProcess implements Gate {
       const running = this.#running
       if (code === 0 && running?.tree === tree)
         await untilServerEnds(
-          { tree, port: () => running.finder.port, ownsPort: true },
+          { tree, port: () => running.servers.port, ownsPort: true },
           running.ending.signal,
         )
       const ended = async (): Promise<void> => {
@@ -190,7 +192,7 @@ export class ManagedProcess implements Gate {
     const running = this.#running
     this.#running = undefined
     clearTimeout(this.#idle)
-    running?.finder.close()
+    running?.servers.close()
     running?.ending.abort()
     // Windows has no way to ask a program with no console to end, so a grace would be idle time.
     const hurry = process.platform === 'win32' ? AbortSignal.abort() : undefined
@@ -202,7 +204,7 @@ export class ManagedProcess implements Gate {
     this.#exit = exit
     if (state !== 'starting')
       this.#room.release(
-        state === 'running' ? (this.#running?.finder.port ?? null) : this.#failure(),
+        state === 'running' ? (this.#running?.servers.port ?? null) : this.#failure(),
       )
     this.host.onChange()
     this.host.onOutput()

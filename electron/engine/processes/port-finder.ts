@@ -1,26 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { listeningPorts } from '../../system/listening-ports.ts'
 import type { ProcessTree } from '../../system/process-tree.ts'
-import { sharedLook } from '../../system/shared-look.ts'
 import { isAccepting } from '../../system/sockets.ts'
-import { mayBeWeb, speaksHttp } from './listening-servers.ts'
+import { speaksHttp } from './listening-servers.ts'
+import { RECHECK_MS, REST_FACTOR, SEARCH_FOR_MS, TreePorts } from './tree-ports.ts'
 
 const EAGER_MS = 25
 const EAGER_FOR_MS = 30_000
 const RELAXED_MS = 1000
-/** After this, only a request starts the search again. As long as a request waits. */
-const SEARCH_FOR_MS = 120_000
-/** A search takes at most a fifth of a core, however slowly this computer lists its processes. */
-const REST_FACTOR = 4
 const SETTLE_MS = 250
 /** How long a port that has not answered yet keeps the higher ones waiting. */
 const PRECEDENCE_MS = 1500
-const RECHECK_MS = 3000
-
-/** Which ports are open costs less to find out than whose they are. */
-const anyonesPorts = sharedLook(async () =>
-  (await listeningPorts([])).map(({ port }) => port).join(),
-)
 
 /**
  * Finds the port that a command serves on: the one it was given, or else the one it really opened.
@@ -30,10 +19,10 @@ export class PortFinder {
   /** Null while it serves on none. */
   port: number | null = null
   readonly #stop = new AbortController()
+  readonly #ports: TreePorts
   readonly #probes = new Map<number, Promise<boolean>>()
   #search: AbortController | undefined
   #wantedAt = 0
-  #last: { everyones: string; own: number[]; at: number } | undefined
 
   constructor(
     private readonly tree: ProcessTree,
@@ -41,6 +30,7 @@ export class PortFinder {
     private readonly acceptsOthers: boolean,
     private readonly onLook: (hasMoved: boolean) => void,
   ) {
+    this.#ports = new TreePorts(tree)
     this.want()
   }
 
@@ -67,7 +57,7 @@ export class PortFinder {
     this.#search?.abort()
     this.#search = undefined
     this.#probes.clear()
-    this.#last = undefined
+    this.#ports.forget()
     this.port = null
     this.onLook(true)
     this.want()
@@ -115,24 +105,7 @@ export class PortFinder {
   }
 
   async #openPorts(): Promise<number[]> {
-    if (!this.acceptsOthers) return []
-    const everyones = await anyonesPorts()
-    // A port may also have changed hands between two looks.
-    if (everyones !== this.#last?.everyones || performance.now() - this.#last.at > RECHECK_MS)
-      this.#last = { everyones, own: await this.#ownPorts(), at: performance.now() }
-    return this.#last.own
-  }
-
-  async #ownPorts(): Promise<number[]> {
-    const pids = await this.tree.members()
-    const all = await listeningPorts([process.pid, ...pids])
-    // Chromium lets child processes inherit the socket of its debugging port.
-    const inherited = all.filter(({ pid }) => pid === process.pid).map(({ port }) => port)
-    const ports = all
-      .filter(({ pid, onLoopback }) => onLoopback && pid !== null && pids.includes(pid))
-      .map(({ port }) => port)
-      .filter((port) => mayBeWeb(port) && !inherited.includes(port))
-    return [...new Set(ports)].sort((a, b) => a - b)
+    return this.acceptsOthers ? [...(await this.#ports.look(true)).keys()] : []
   }
 
   async #firstWeb(ports: number[]): Promise<number | null> {

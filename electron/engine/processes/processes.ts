@@ -1,17 +1,24 @@
 import { join } from 'node:path'
 import { PorticoError } from '../../../shared/errors.ts'
-import type { ProcessAction } from '../../../shared/processes.ts'
+import type { Part, ProcessAction } from '../../../shared/processes.ts'
 import type { Problem } from '../../../shared/state.ts'
 import { quote } from '../../../shared/text.ts'
+import { withHost } from '../../../shared/urls.ts'
 import type { StatePaths } from '../../client/paths.ts'
+import { freePort } from '../../system/free-port.ts'
 import { serversOf, type Site } from '../routing/site.ts'
 import type { EditedFile } from '../store/edited-file.ts'
-import { childEnvironment, freePort, type EnvironmentNeeds } from './child-environment.ts'
+import { childEnvironment, type EnvironmentNeeds } from './child-environment.ts'
+import type { OtherServer } from './command-servers.ts'
 import { ManagedProcess, type ProcessHost, type RunnableSite } from './managed-process.ts'
 import { approvalOf, changeRunState, type RunState } from './run-state.ts'
+import { prepareSaved } from './saved-launch.ts'
 import { TreeRecords } from './tree-records.ts'
 
-export interface ProcessesOptions extends Pick<ProcessHost, 'onChange' | 'onOutput' | 'onError'> {
+export interface ProcessesOptions extends Omit<
+  ProcessHost,
+  'records' | 'prepare' | 'isHeld' | 'isApproved'
+> {
   paths: StatePaths
   state: EditedFile<RunState>
   urlOf(site: Site): string
@@ -31,7 +38,8 @@ export class Processes {
     this.#host = {
       ...options,
       records: this.records,
-      environmentFor: (site) => this.environmentFor(site, process.env),
+      prepare: (site) =>
+        prepareSaved(site, paths, (own, parts) => this.environmentFor(site, own, parts)),
       isHeld: (name) => state.value.stopped.includes(name),
       isApproved: ({ source, origin, run }) =>
         source !== 'project' ||
@@ -50,22 +58,37 @@ export class Processes {
       }))
   }
 
+  get running(): [Site, ReadonlyMap<string, OtherServer>][] {
+    return [...this.#byName.values()].flatMap(({ site, others }) =>
+      others ? [[site, others]] : [],
+    )
+  }
+
+  /** By its site's name, or by that of one of its further servers. */
   get(name: string): ManagedProcess | undefined {
-    return this.#byName.get(name)
+    return this.#byName.get(name) ?? [...this.#byName.values()].find((own) => own.others?.has(name))
   }
 
   /** A site with a port of its own tells its command that port. */
-  async environmentFor(site: Site, own: EnvironmentNeeds['own']): Promise<Record<string, string>> {
-    const { urlOf, roots, paths } = this.options
+  async environmentFor(
+    site: Site,
+    own: EnvironmentNeeds['own'],
+    parts: Part[],
+  ): Promise<Record<string, string>> {
+    const { urlOf, roots, notes } = this.options
     const [server] = site.fallback ? serversOf(site.fallback) : []
     const port = server?.kind === 'tcp' ? server.port : await freePort()
+    const url = urlOf(site)
     return childEnvironment({
       site,
       own,
       port,
-      url: urlOf(site),
+      url,
       roots: roots(),
-      folder: join(paths.run, 'trust'),
+      folder: notes,
+      packages: parts.flatMap(({ name, folder }) =>
+        folder ? [{ folder, url: withHost(url, name) }] : [],
+      ),
     })
   }
 
@@ -91,13 +114,14 @@ export class Processes {
     }
   }
 
-  async act(name: string, action: ProcessAction): Promise<Site> {
-    const managed = this.#byName.get(name)
+  async act(asked: string, action: ProcessAction): Promise<Site> {
+    const managed = this.get(asked)
     if (!managed)
       throw new PorticoError(
-        `${name} has no command that Portico runs. Give it a "run" option, and switch it on.`,
+        `${asked} has no command that Portico runs. Give it a "run" option, and switch it on.`,
       )
     const { site } = managed
+    const { name } = site
     if (action !== 'stop' && !this.#host.isApproved(site)) {
       throw new PorticoError(
         `The command of ${name} has changed to ${quote(site.run.command)}. Run "portico up" in its project to approve it.`,

@@ -1,4 +1,5 @@
 import type { Failure } from '../../../shared/failures.ts'
+import { localPort } from '../../../shared/targets.ts'
 import type { Gate, Passage } from '../processes/gate.ts'
 import type { ProxyAction } from '../routing/site.ts'
 import { proxyToPool, type Delivery } from './proxy-to-pool.ts'
@@ -50,7 +51,7 @@ function proceed(
 }
 
 function toPort(port: number): ProxyAction {
-  const server = { kind: 'tcp', tls: false, host: 'localhost', port, basePath: '' } as const
+  const server = localPort(port)
   const member = { label: `localhost:${port}`, server, pathTemplate: null, ping: null }
   return { kind: 'proxy', members: [member], balance: 'failover', query: '' }
 }

@@ -30,6 +30,8 @@ export interface Site {
   routes: Route[]
   /** Takes the paths that no route claims. */
   fallback: Destination | null
+  /** The label in front of its name, for a project's site in a linked git worktree. */
+  worktree?: string
   /** If something is laid over it: the site as its source has it. */
   base?: Site
 }

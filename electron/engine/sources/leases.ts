@@ -1,10 +1,11 @@
 import type { ClientCommand, ProcessView } from '../../../shared/processes.ts'
 import { ProcessTree } from '../../system/process-tree.ts'
 import type { Exchange } from '../http/exchange.ts'
+import { CommandServers, type CommandEvents } from '../processes/command-servers.ts'
 import { WaitingRoom, type Gate, type Passage } from '../processes/gate.ts'
-import { PortFinder } from '../processes/port-finder.ts'
 import type { TreeRecords } from '../processes/tree-records.ts'
 import type { Site } from '../routing/site.ts'
+import type { Running } from './found-sites.ts'
 
 /** A connection to the control socket. */
 export interface Holder {
@@ -28,8 +29,7 @@ export class Leases {
   constructor(
     private readonly records: TreeRecords,
     private readonly apply: () => Promise<void>,
-    private readonly onChange: () => void,
-    private readonly onError: (error: unknown) => void,
+    private readonly events: CommandEvents,
   ) {}
 
   /** The latest client first, so that it has the name. */
@@ -37,7 +37,18 @@ export class Leases {
     return this.#leases.toSorted((a, b) => b.since - a.since).map(({ site }) => site)
   }
 
+  get running(): Running[] {
+    return this.sites.flatMap((site): Running[] => {
+      const others = this.#commandOf(site)?.servers.others
+      return others ? [[site, others]] : []
+    })
+  }
+
   gateOf(site: Site): Gate | undefined {
+    return this.#commandOf(site)
+  }
+
+  #commandOf(site: Site): TerminalCommand | undefined {
     const holder = this.#leases.find((lease) => lease.site === site)?.holder
     return holder && this.#commands.get(holder)
   }
@@ -57,12 +68,9 @@ export class Leases {
       ...sites.map((site) => ({ site, holder, since })),
     ]
     if (command && !this.#commands.has(holder))
-      this.#commands.set(
-        holder,
-        new TerminalCommand(command, this.records, this.onChange, this.onError),
-      )
+      this.#commands.set(holder, new TerminalCommand(command, this.records, this.events))
     if (!this.#holders.has(holder))
-      holder.closed.then(() => this.#release(holder)).catch(this.onError)
+      holder.closed.then(() => this.#release(holder)).catch(this.events.onError)
     this.#holders.add(holder)
     return this.apply()
   }
@@ -95,32 +103,35 @@ export class Leases {
 
 class TerminalCommand implements Gate {
   readonly tree: ProcessTree
-  readonly #finder: PortFinder
+  readonly servers: CommandServers
   readonly #room = new WaitingRoom()
   #hasServed = false
 
   constructor(
     private readonly command: ClientCommand,
     records: TreeRecords,
-    onChange: () => void,
-    onError: (error: unknown) => void,
+    events: CommandEvents,
   ) {
-    this.tree = new ProcessTree(command.runId, command.pid)
-    this.#finder = new PortFinder(this.tree, command.port, command.findsPort, (hasMoved) => {
+    const { runId, pid, cwd, port: given, findsPort, shape } = command
+    const tree = (this.tree = new ProcessTree(runId, pid))
+    const onLook = (hasMoved: boolean): void => {
       try {
-        records.keep(this.tree, command.clientPid)
+        records.keep(tree, command.clientPid)
       } catch (error) {
-        onError(error)
+        events.onError(error)
       }
       if (!hasMoved) return
       this.#hasServed = true
-      if (this.#finder.port !== null) this.#room.release(this.#passage)
-      onChange()
-    })
+      if (this.servers.port !== null) this.#room.release(this.#passage)
+      events.onChange()
+    }
+    const choice = findsPort ? 'none' : 'only'
+    const view = (): ProcessView => this.view
+    this.servers = new CommandServers({ ...events, tree, cwd, given, choice, shape, view, onLook })
   }
 
   get view(): ProcessView {
-    const { port } = this.#finder
+    const { port } = this.servers
     const { text: command, cwd } = this.command
     return {
       state: port === null ? 'starting' : 'running',
@@ -135,22 +146,22 @@ class TerminalCommand implements Gate {
   }
 
   pass(exchange: Exchange): Passage | Promise<Passage> {
-    const isWaitedFor = this.#finder.port === null && (this.command.findsPort || !this.#hasServed)
+    const isWaitedFor = this.servers.port === null && (this.command.findsPort || !this.#hasServed)
     if (!isWaitedFor) return this.#passage
-    this.#finder.want()
+    this.servers.want()
     return this.#room.wait(exchange, this.command.text)
   }
 
   lose(port: number): void {
-    this.#finder.lose(port)
+    this.servers.lose(port)
   }
 
   check(): Promise<void> {
-    return this.#finder.check()
+    return this.servers.check()
   }
 
   stopFollowing(): void {
-    this.#finder.close()
+    this.servers.close()
     this.#room.release({
       kind: 'crashed',
       subject: this.command.text,
@@ -159,6 +170,6 @@ class TerminalCommand implements Gate {
   }
 
   get #passage(): Passage {
-    return this.command.findsPort ? this.#finder.port : null
+    return this.command.findsPort ? this.servers.port : null
   }
 }

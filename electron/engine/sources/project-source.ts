@@ -2,6 +2,7 @@ import { dirname } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { messageOf } from '../../../shared/errors.ts'
 import type { Problem } from '../../../shared/state.ts'
+import { worktreeLabel } from '../../client/project-name.ts'
 import { shortList } from '../../system/file-fault.ts'
 import type { Site } from '../routing/site.ts'
 import type { Sliced } from '../store/slices.ts'
@@ -9,6 +10,7 @@ import { closeNewlyGuarded } from './close-site.ts'
 import { PathSource } from './path-source.ts'
 import { reviewing } from './project-access.ts'
 import { projectOrigin, readingProject } from './project-file.ts'
+import { separated, underBranch } from './worktree-sites.ts'
 
 /** A project that is up. While its file is broken, as in the middle of a merge, its sites stay. */
 export class ProjectSource extends PathSource {
@@ -82,9 +84,12 @@ export class ProjectSource extends PathSource {
   ): Sliced<{ sites: Site[]; waiting: string[]; approvals: string[] }> {
     const project = { folder: dirname(this.path), approved: new Set(approved) }
     const all = { sites: [] as Site[], waiting: [] as string[], approvals: [] as string[] }
-    for (const written of this.#written) {
+    const worktree = worktreeLabel(project.folder)
+    for (const written of worktree === null
+      ? this.#written
+      : separated(this.#written, project.folder)) {
       const { site, waiting, approvals } = yield* reviewing(written, project)
-      if (site) all.sites.push(site)
+      if (site) all.sites.push(...underBranch(site, worktree))
       for (const words of waiting) all.waiting.push(`${written.name} ${words}.`)
       for (const id of approvals) all.approvals.push(id)
       yield

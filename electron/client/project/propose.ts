@@ -1,0 +1,56 @@
+/** The sites that a project with no portico.yml would have, for `portico init` and for a dropped folder. */
+
+import type { ProposedSite } from '../../../shared/processes.ts'
+import { inWorktree, projectLabel } from '../project-name.ts'
+import { favour } from './front-names.ts'
+import { launchOfStart, WHOLE_PROJECT } from './launch.ts'
+import { portlessApp } from './portless.ts'
+import { readStart } from './shape.ts'
+import { findStart, NoStart, projectFolder, type Start } from './starts.ts'
+
+/** The name that a project has unless a portico.yml gives another. */
+export function projectSiteName(folder: string): string {
+  return portlessApp(folder).name ?? `${projectLabel(folder)}.localhost`
+}
+
+/** Empty unless that very folder is a project that Portico can start. */
+export async function proposeSites(
+  folder: string,
+  worktree: string | null = null,
+): Promise<ProposedSite[]> {
+  if (projectFolder(folder) !== folder) return []
+  try {
+    return await sitesFor(await findStart(folder), worktree)
+  } catch (error) {
+    if (error instanceof NoStart) return []
+    throw error
+  }
+}
+
+async function sitesFor(start: Start, worktree: string | null): Promise<ProposedSite[]> {
+  const naming = { name: projectSiteName(start.folder), worktree }
+  const name = inWorktree(naming.name, worktree)
+  const { tasks } = await readStart(start, naming)
+  // Packages that are all servers can each be started by itself. A watcher has no site to hold it.
+  if (start.kind === 'workspace' && tasks.every(({ part }) => part)) {
+    const [front] = tasks.toSorted(
+      (a, b) => favour(b.part?.label ?? '') - favour(a.part?.label ?? ''),
+    )
+    return tasks.map((task) => {
+      const own = task.part?.name ?? name
+      const names = task === front ? [...new Set([name, own])] : [own]
+      return {
+        name: names[0] as string,
+        aliases: names.slice(1),
+        run: task.argv.join(' '),
+        cwd: task.cwd,
+        others: [],
+      }
+    })
+  }
+  const { shape } = await launchOfStart(start, naming)
+  const run =
+    start.kind === 'script' && tasks.length === 1 ? start.tasks[0].argv.join(' ') : WHOLE_PROJECT
+  const others = shape.parts.map((part) => part.name).filter((own) => own !== name)
+  return [{ name, aliases: [], run, cwd: start.folder, others }]
+}

@@ -1,0 +1,18 @@
+import { bind } from './bind.ts'
+
+/** The ports from 1024 up that browsers and `fetch` refuse (the Fetch standard, "bad port"). */
+const BAD_PORTS: ReadonlySet<number> = new Set([
+  1719, 1720, 1723, 2049, 3659, 4045, 4190, 5060, 5061, 6000, 6566, 6665, 6666, 6667, 6668, 6669,
+  6679, 6697, 10080,
+])
+
+export async function freePort(): Promise<number> {
+  const binding = await bind(0, null, {
+    protocol: 'tcp',
+    onConnection: (socket) => socket.destroy(),
+  })
+  // Held meanwhile, so that the system offers another.
+  const port = BAD_PORTS.has(binding.port) ? await freePort() : binding.port
+  binding.close()
+  return port
+}

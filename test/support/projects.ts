@@ -1,0 +1,53 @@
+import { execFileSync } from 'node:child_process'
+import { join } from 'node:path'
+import { expect } from 'vitest'
+import { send } from './clients.ts'
+import type { Portico } from './portico.ts'
+import { cleanUp } from './scratch.ts'
+
+/**
+ * A server on PORT, or else on its own. A page holds what an API gives as JSON. With `after`, it opens
+ * only once that port has been asked for its page.
+ */
+export function server(kind: 'page' | 'api', who: string, port: number, after?: number) {
+  return `const facts = JSON.stringify({ who: '${who}', pid: process.pid, cwd: process.cwd(), env: process.env })
+    let isAsked = false
+    const open = () => require('http').createServer((request, response) => {
+      if (request.url === '/asked') return response.end(String(isAsked))
+      if (request.url === '/quit') return response.end(() => process.exit(0))
+      isAsked = true
+      response.setHeader('content-type', '${kind === 'page' ? 'text/html' : 'application/json'}')
+      response.end(${kind === 'page' ? "'<!doctype html>' + facts" : 'facts'})
+    }).listen(process.env.PORT || ${port}, () => console.log('${who} is up'))
+    const wait = () => fetch('http://localhost:${after}/asked').then((r) => r.text(), String)
+      .then((text) => text === 'true' ? open() : setTimeout(wait, 50))
+    ${after ? 'wait()' : 'open()'}`
+}
+
+/** What such a server says of itself. */
+export async function factsOf(portico: Portico, name: string) {
+  await expect.poll(() => portico.names()).toContain(name)
+  const { text } = await send(portico, name)
+  return JSON.parse(text.replace('<!doctype html>', ''))
+}
+
+export function runIn(portico: Portico, folder: string, ...args: string[]) {
+  portico.env.npm_config_update_notifier = 'false'
+  const client = portico.spawn(['run', ...args], folder)
+  cleanUp(() => (client.child.kill('SIGINT'), client.exit))
+  return client
+}
+
+/** Commits `main` in the folder, and adds a linked worktree beside it. */
+export function addWorktree(folder: string, branch: string) {
+  const git = (...args: string[]) =>
+    execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.test', ...args], {
+      cwd: join(folder, 'main'),
+      stdio: 'ignore',
+    })
+  git('init')
+  git('add', '.')
+  git('commit', '-m', 'first')
+  git('worktree', 'add', '-b', branch, '../linked')
+  return { main: join(folder, 'main'), linked: join(folder, 'linked') }
+}
