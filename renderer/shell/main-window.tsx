@@ -10,6 +10,7 @@ import { ReplaceRootDialog } from '../certificates/replace-root-dialog.tsx'
 import { DoctorScreen } from '../doctor/doctor-screen.tsx'
 import { useChecks } from '../doctor/use-checks.ts'
 import { ProjectDialog } from '../processes/project-dialog.tsx'
+import { ProposalDialog, type Proposal } from '../processes/proposal-dialog.tsx'
 import { SettingsScreen } from '../settings/settings-screen.tsx'
 import { SetupDialog } from '../setup/setup-dialogs.tsx'
 import { whole } from '../setup/use-setup-plan.ts'
@@ -31,6 +32,7 @@ export function MainWindow(): ReactElement {
   const [editing, setEditing] = useState<SiteView | 'new' | null>(null)
   const [confirming, setConfirming] = useState<Fix | null>(null)
   const [project, setProject] = useState<ProjectView | null>(null)
+  const [proposal, setProposal] = useState<Proposal | null>(null)
   const [droppedFolder, setDroppedFolder] = useState<string | null>(null)
 
   const navigate = (to: ScreenId): void => {
@@ -50,13 +52,14 @@ export function MainWindow(): ReactElement {
   useShortcut('l', () => attempt(call('app.openLogs')))
   useShortcut('n', () => perform('add-domain'))
 
-  // A folder with no portico.yml is offered as a site of its own.
-  const openProject = (path: string): void =>
-    attempt(
-      call('projects.inspect', { path }).then((found) =>
-        found ? setProject(found) : setDroppedFolder(path),
-      ),
-    )
+  // A folder that holds no project is offered as a site of its own files.
+  const inspect = async (path: string): Promise<void> => {
+    const found = await call('projects.inspect', { path })
+    if (found) return setProject(found)
+    const sites = await call('projects.propose', { folder: path })
+    return sites.length > 0 ? setProposal({ folder: path, sites }) : setDroppedFolder(path)
+  }
+  const openProject = (path: string): void => attempt(inspect(path))
   useDroppedPath(openProject)
 
   const applyFix = (fix: Fix): void => {
@@ -107,6 +110,17 @@ export function MainWindow(): ReactElement {
         <ReplaceRootDialog rootId={confirming.rootId} onClose={() => setConfirming(null)} />
       )}
       {project && <ProjectDialog project={project} onClose={() => setProject(null)} />}
+      {engine && proposal && (
+        <ProposalDialog
+          {...proposal}
+          existing={engine.sites}
+          onServeFiles={() => {
+            setDroppedFolder(proposal.folder)
+            setProposal(null)
+          }}
+          onClose={() => setProposal(null)}
+        />
+      )}
       {engine && droppedFolder && (
         <SiteDialog
           engine={engine}

@@ -1,9 +1,11 @@
 import { useVirtualizer } from '@tanstack/react-virtual'
-import { useRef, useState, type KeyboardEvent, type ReactElement } from 'react'
+import { useMemo, useRef, useState, type KeyboardEvent, type ReactElement } from 'react'
 import type { SiteView } from '../../shared/state.ts'
 import { ACTIVITY_BUCKET_MS, type Activity } from '../../shared/traffic.ts'
 import { call, useLive } from '../bridge.ts'
+import { ProjectHeading } from './project-heading.tsx'
 import { deleteSite } from './site-actions.ts'
+import { rowsOf, type Row } from './site-groups.ts'
 import { SiteRow } from './site-row.tsx'
 
 const ROW_HEIGHT = 56
@@ -30,8 +32,9 @@ interface Props {
 export function SiteList({ sites, faultyOrigins, selectedName, onSelect }: Props): ReactElement {
   const scroller = useRef<HTMLDivElement>(null)
   const activity = useActivity()
+  const all = useMemo(() => rowsOf(sites), [sites])
   const rows = useVirtualizer({
-    count: sites.length,
+    count: all.length,
     getScrollElement: () => scroller.current,
     estimateSize: () => ROW_HEIGHT,
     overscan: 32,
@@ -40,22 +43,34 @@ export function SiteList({ sites, faultyOrigins, selectedName, onSelect }: Props
   const onKeyDown = (event: KeyboardEvent, index: number, site: SiteView): void => {
     if (event.key === 'Escape') return onSelect(null)
     if (event.key === 'Delete') return deleteSite(site)
-    const next = index + ({ ArrowDown: 1, ArrowUp: -1 }[event.key] ?? NaN)
-    const neighbour = sites[next]
-    if (!neighbour) return
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key] ?? NaN
+    const next = index + ('sites' in (all[index + step] ?? {}) ? 2 * step : step)
+    const neighbour = all[next]
+    if (!neighbour || !('site' in neighbour)) return
     event.preventDefault()
     scroller.current?.querySelector<HTMLElement>(`[data-index="${next}"] .site-select`)?.focus()
-    if (selectedName !== null) onSelect(neighbour.name)
+    if (selectedName !== null) onSelect(neighbour.site.name)
   }
 
   return (
     <div ref={scroller} className="site-list">
       <ul aria-label="Sites" style={{ height: rows.getTotalSize() }}>
         {rows.getVirtualItems().map(({ index, start }) => {
-          const site = sites[index] as SiteView
+          const row = all[index] as Row
+          const style = { top: start, height: ROW_HEIGHT }
+          if ('sites' in row)
+            return (
+              <li key={row.project.folder} data-place="first" style={style}>
+                <ProjectHeading {...row} />
+              </li>
+            )
+          const { site, isGrouped } = row
+          const following = all[index + 1]
+          const isLast = !(following && 'site' in following && following.isGrouped)
+          const place = isGrouped ? (isLast ? 'last' : 'inside') : undefined
           const isSelected = site.name === selectedName
           return (
-            <li key={site.name} data-index={index} style={{ top: start, height: ROW_HEIGHT }}>
+            <li key={site.name} data-index={index} data-place={place} style={style}>
               <SiteRow
                 site={site}
                 activity={activity?.[site.name]}

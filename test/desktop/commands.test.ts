@@ -1,8 +1,11 @@
+import { writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { accessibilityFaults, launchApp, siteRow } from '../support/app.ts'
+import { accessibilityFaults, dropFolder, launchApp, siteRow } from '../support/app.ts'
 import { send } from '../support/clients.ts'
 import { isAlive, NODE, SERVER } from '../support/commands.ts'
 import { Portico } from '../support/portico.ts'
+import { factsOf, server } from '../support/projects.ts'
 import { freePort, scratchFolder } from '../support/scratch.ts'
 import { has } from '../support/tools.ts'
 
@@ -16,22 +19,8 @@ describe.skipIf(!has.desktop)('commands in the app', { timeout: 120_000 }, () =>
     const { app, page, tray } = await launchApp(portico)
     const click = (name: string, where = page) =>
       where.getByRole('button', { name, exact: true }).click()
-    const devtools = await page.context().newCDPSession(page)
     await siteRow(page, 'hello.localhost').waitFor()
-    await page.evaluate("addEventListener('drop', () => (globalThis.hasDropped = true))")
-    // Chromium may discard a drag on a window that it has yet to draw, and then the page sees none.
-    const drop = async () => {
-      for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
-        await devtools.send('Input.dispatchDragEvent', {
-          type,
-          x: 500,
-          y: 400,
-          data: { items: [], files: [folder], dragOperationsMask: 1 },
-        })
-      }
-      return page.evaluate('globalThis.hasDropped')
-    }
-    await expect.poll(drop, { interval: 500 }).toBe(true)
+    await dropFolder(page, folder)
     await page.getByRole('dialog').getByText('server.js').waitFor()
     expect(await portico.names()).toEqual(['hello.localhost'])
     await click('Bring up')
@@ -60,6 +49,41 @@ describe.skipIf(!has.desktop)('commands in the app', { timeout: 120_000 }, () =>
     const { pid } = (await send(portico, 'shop.localhost')).json()
     await app.close()
     expect(isAlive(pid)).toBe(false)
+  })
+
+  test('a dropped workspace proposes its packages, which are then stopped and started as a group', async () => {
+    const portico = await Portico.create()
+    const scripts = { dev: `${NODE} index.js` }
+    const folder = scratchFolder({
+      'package.json': JSON.stringify({ name: 'acme', workspaces: ['apps/*'] }),
+      'apps/api/package.json': JSON.stringify({ scripts }),
+      'apps/api/index.js': server('api', 'api', 0),
+      'apps/web/package.json': JSON.stringify({ scripts }),
+      'apps/web/index.js': server('page', 'web', 0),
+    })
+    writeFileSync(
+      join(portico.env.HOME as string, '.profile'),
+      `PATH=${dirname(process.execPath)}:$PATH`,
+    )
+    portico.env.SHELL = '/bin/sh'
+    const { page } = await launchApp(portico)
+    await siteRow(page, 'hello.localhost').waitFor()
+    await dropFolder(page, folder)
+    await page.getByRole('dialog').getByText('api.acme.localhost').waitFor()
+    expect(await accessibilityFaults(page)).toEqual([])
+    const untilAll = async (name: string) => {
+      for (const site of ['acme.localhost', 'api.acme.localhost'])
+        await siteRow(page, site).getByRole('img', { name, exact: true }).waitFor()
+    }
+    await page.getByRole('button', { name: 'Add and start' }).click()
+    await untilAll('Up')
+    const { pid, who } = await factsOf(portico, 'acme.localhost')
+    await page.getByRole('button', { name: 'Stop all of acme' }).click()
+    await untilAll('Stopped')
+    await expect.poll(() => [who, isAlive(pid)]).toEqual(['web', false])
+    await page.getByRole('button', { name: 'Start all of acme' }).click()
+    await untilAll('Up')
+    expect(await accessibilityFaults(page)).toEqual([])
   })
 
   test('the dialog lists a server with its process and folder, and suggests a name', async () => {

@@ -95,3 +95,21 @@ export async function accessibilityFaults(page: Page) {
 export function siteRow(page: Page, name: string) {
   return page.getByRole('listitem').filter({ has: page.getByRole('button', { name, exact: true }) })
 }
+
+export async function dropFolder(page: Page, folder: string) {
+  const devtools = await page.context().newCDPSession(page)
+  await page.evaluate("addEventListener('drop', () => (globalThis.hasDropped = true))")
+  // Chromium may discard a drag on a window that it has yet to draw, and then the page sees none.
+  const drop = async () => {
+    for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
+      await devtools.send('Input.dispatchDragEvent', {
+        type,
+        x: 500,
+        y: 400,
+        data: { items: [], files: [folder], dragOperationsMask: 1 },
+      })
+    }
+    return page.evaluate('globalThis.hasDropped')
+  }
+  await expect.poll(drop, { interval: 500 }).toBe(true)
+}

@@ -1,10 +1,7 @@
-import { execFileSync } from 'node:child_process'
-import { createHash } from 'node:crypto'
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { readIfPresent } from '../../../electron/system/files.ts'
-import { ROOT, say } from '../../project.ts'
+import { ROOT } from '../../project.ts'
 import { program, provideSystemPackages } from '../../system-packages.ts'
+import { installOnce } from '../npm-projects.ts'
 import { unpackDebian13 } from './debian-13.ts'
 
 export const PROJECTS: string = join(ROOT, 'test', 'real', 'frameworks', 'projects')
@@ -34,19 +31,11 @@ export async function provide(): Promise<void> {
     program('hugo', 'hugo'),
     program('wget', 'wget'),
   ])
-  const stamp = join(INSTALLED, '.installed')
-  const wanted = createHash('sha256')
-    .update(readFileSync(join(PROJECTS, 'package-lock.json')))
-    .update(FROM_DEBIAN_13.join())
-    .digest('hex')
-  const isCurrent = readIfPresent(stamp) === wanted
-  if (!isCurrent) rmSync(INSTALLED, { recursive: true, force: true })
-  cpSync(PROJECTS, INSTALLED, { recursive: true })
-  if (isCurrent) return
-
-  say('Installing the frameworks…')
-  const quietly = ['--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error']
-  execFileSync('npm', ['ci', ...quietly], { cwd: INSTALLED, stdio: 'inherit' })
-  unpackDebian13(FROM_DEBIAN_13, join(INSTALLED, '.debian'))
-  writeFileSync(stamp, wanted)
+  installOnce({
+    what: 'the frameworks',
+    from: PROJECTS,
+    into: INSTALLED,
+    key: FROM_DEBIAN_13.join(),
+    finish: () => unpackDebian13(FROM_DEBIAN_13, join(INSTALLED, '.debian')),
+  })
 }
