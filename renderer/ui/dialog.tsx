@@ -23,7 +23,7 @@ export function Dialog(props: Props): ReactElement {
   useEffect(() => {
     dialog.current?.showModal()
     // In a small window the browser would focus the scrolling body instead.
-    dialog.current?.querySelector('input')?.focus()
+    dialog.current?.querySelector<HTMLElement>('input, footer button')?.focus()
   }, [])
 
   const submit = async (event: FormEvent): Promise<void> => {

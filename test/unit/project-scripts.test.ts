@@ -159,8 +159,8 @@ test("portless's settings name a workspace's packages", async () => {
     'packages/ui/package.json': '{}',
   })
   expect((await proposeSites(folder)).map(({ name }) => name)).toEqual([
-    'v2.api.localhost',
     'acme.localhost',
+    'v2.api.localhost',
   ])
 })
 

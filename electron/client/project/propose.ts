@@ -33,12 +33,12 @@ async function sitesFor(start: Start, worktree: string | null): Promise<Proposed
   const { tasks } = await readStart(start, naming)
   // Packages that are all servers can each be started by itself. A watcher has no site to hold it.
   if (start.kind === 'workspace' && tasks.every(({ part }) => part)) {
-    const [front] = tasks.toSorted(
+    const ordered = tasks.toSorted(
       (a, b) => favour(b.part?.label ?? '') - favour(a.part?.label ?? ''),
     )
-    return tasks.map((task) => {
+    return ordered.map((task, index) => {
       const own = task.part?.name ?? name
-      const names = task === front ? [...new Set([name, own])] : [own]
+      const names = index === 0 ? [...new Set([name, own])] : [own]
       return {
         name: names[0] as string,
         aliases: names.slice(1),

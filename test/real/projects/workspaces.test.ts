@@ -90,7 +90,10 @@ function workspace(manager: string, dev: string | undefined, api = 'node index.j
       packageManager: `${manager}@${version}`,
       ...(manager !== 'pnpm' && { workspaces: ['apps/*'] }),
     }),
-    ...(manager === 'pnpm' && { 'pnpm-workspace.yaml': 'packages:\n  - apps/*\n' }),
+    ...(manager === 'pnpm' && {
+      'pnpm-workspace.yaml':
+        'packages:\n  - apps/*\n# Or it looks itself up in the registry.\npmOnFail: ignore\n',
+    }),
     'turbo.json': JSON.stringify({ tasks }),
     'apps/api/package.json': manifest('api', { dev: api }),
     'apps/api/index.js': API,
