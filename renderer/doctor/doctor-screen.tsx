@@ -1,4 +1,4 @@
-import type { ReactElement } from 'react'
+import { useState, type ReactElement } from 'react'
 import type { Check } from '../../shared/setup.ts'
 import { plural } from '../../shared/text.ts'
 import { Setting } from '../settings/setting.tsx'
@@ -6,6 +6,7 @@ import { FixButton } from '../shell/fix-button.tsx'
 import { Screen, Section, Sections } from '../shell/screen.tsx'
 import { Notice } from '../ui/notice.tsx'
 import { StatusMark } from '../ui/status-mark.tsx'
+import { ReportDialog } from './report-dialog.tsx'
 import type { Checkup } from './use-checks.ts'
 
 const MARKS = {
@@ -17,13 +18,19 @@ const MARKS = {
 export function DoctorScreen({ checks, checkAgain }: Checkup): ReactElement {
   const failing = checks?.filter(({ status }) => status !== 'ok') ?? []
   const passing = checks?.filter(({ status }) => status === 'ok') ?? []
-  const again = (
-    <button type="button" className="button" onClick={checkAgain}>
-      Check again
-    </button>
+  const [isReporting, setReporting] = useState(false)
+  const tools = (
+    <>
+      <button type="button" className="button" onClick={() => setReporting(true)}>
+        Bug report…
+      </button>
+      <button type="button" className="button" onClick={checkAgain}>
+        Check again
+      </button>
+    </>
   )
   return (
-    <Screen title="Doctor" tools={again} notices={null}>
+    <Screen title="Doctor" tools={tools} notices={null}>
       <Sections>
         {!checks && <p className="muted">Checking ports, names, trust and your servers…</p>}
         {checks && failing.length === 0 && <Notice tone="good">Everything works.</Notice>}
@@ -32,6 +39,7 @@ export function DoctorScreen({ checks, checkAgain }: Checkup): ReactElement {
         )}
         {passing.length > 0 && <Checks title="Working" checks={passing} />}
       </Sections>
+      {isReporting && <ReportDialog onClose={() => setReporting(false)} />}
     </Screen>
   )
 }
