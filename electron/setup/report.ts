@@ -129,7 +129,11 @@ function privateWords({ home, env }: Machine, state: EngineState | undefined): s
     process?.cwd,
   ])
   const words = [
-    ...[home, basename(home), env.USER, env.USERNAME, hostname()],
+    home,
+    basename(home),
+    env.USER,
+    env.USERNAME,
+    hostname(),
     ...`${env.no_proxy ?? ''},${env.NO_PROXY ?? ''}`.split(/[\s,]+/).filter(isBareWord),
     ...ofSites,
     ...(state?.sources.map(({ origin }) => origin) ?? []),
