@@ -18,6 +18,8 @@ export const desktopApi = {
   'app.openLogs': takes({}).returns(),
   'app.quit': takes({}).returns(),
   'app.copy': takes({ text: z.string() }).returns(),
+  /** For a bug report, with names and secrets masked. */
+  'app.report': takes({}).returns<string>(),
   /** By name, so that a window can open a site and no other address. */
   'app.openSite': takes({ name: z.string() }).returns(),
   /** Only the files and folders that the engine's state names. */

@@ -6,7 +6,9 @@ import { PorticoError } from '../../shared/errors.ts'
 import { MAIN_ROOT } from '../../shared/state.ts'
 import { writePair } from '../client/write-pair.ts'
 import { appImagePath } from '../setup/appimage.ts'
+import { writeReport } from '../setup/report.ts'
 import { describeDiskError } from '../system/disk-errors.ts'
+import { thisMachine } from '../system/machine.ts'
 import type { EngineLink } from './engine-link.ts'
 import { isAppReplaced } from './installed-build.ts'
 import { setupHandlers } from './setup-handlers.ts'
@@ -53,6 +55,12 @@ export function desktopHandlers(
     'app.openLogs': () => windows.showLogs(),
     'app.quit': () => app.quit(),
     'app.copy': ({ text }) => clipboard.writeText(text),
+    'app.report': async () => {
+      const { state } = link
+      const call = state.phase === 'running' ? link.call : null
+      const fault = state.phase === 'stopped' ? state.error : null
+      return (await writeReport(call, thisMachine(), fault)).text
+    },
     'app.chooseFolder': () => chooseFolder('Choose a folder'),
 
     'app.chooseFile': async () =>
