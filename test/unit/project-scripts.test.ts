@@ -128,6 +128,7 @@ describe('what starts a project', () => {
       { 'Procfile.dev': '\ufeff# Ours\r\nweb: a -p $PORT\r\n\r\ncss:b\r\n', ...vite },
       ['a -p $PORT', 'b'],
     ],
+    [{ 'Procfile.dev': 'web: a', '.env/bin/python': '' }, ['a']],
     [workspace({ start: 'x' }), ['npm run dev', 'npm run dev', 'npm run dev']],
     [
       { ...PACKAGES, 'pnpm-workspace.yaml': "packages:\n  - apps/**\n  - '!apps/api'\n" },
@@ -142,6 +143,7 @@ describe('what starts a project', () => {
     ],
     [{ 'package.json': manifest({ lint: 'x' }) }, 'has no "dev" or "start" script'],
     [{ 'Procfile.dev': 'web: a\nrails server\n' }, 'Procfile.dev, line 2: Expected a name'],
+    [{ 'Procfile.dev': Buffer.from('web: caf\xe9', 'latin1') }, /Procfile.dev.*not UTF-8/],
     [{ 'Procfile.dev': 'web: a\nweb: b\n' }, 'line 2: "web" is given twice'],
     [{ ...vite, 'portless.json': '{"name": ' }, 'portless.json is not valid JSON'],
     [{ ...vite, 'portless.json': '{"name": 1}' }, '"name" has to be text'],

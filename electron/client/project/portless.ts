@@ -1,11 +1,10 @@
 /** portless.json and the "portless" key of package.json, so that a project of portless's needs no change. */
 
-import { existsSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { messageOf, PorticoError } from '../../../shared/errors.ts'
 import { parseName } from '../../../shared/names.ts'
-import { readText } from '../../system/text-encoding.ts'
 import { foldersUpFrom, readManifest } from '../project-name.ts'
+import { parsed, textIfFile } from './project-files.ts'
 
 export interface PortlessApp {
   /** With .localhost. */
@@ -38,18 +37,18 @@ export function portlessApp(folder: string): PortlessApp {
 function settingsIn(folder: string): Settings[] {
   const key = readManifest(folder)?.portless
   const file = join(folder, 'portless.json')
+  const text = textIfFile(file)
   return [
     ...(key ? [readSettings(key, `"portless" in ${join(folder, 'package.json')}`)] : []),
-    ...(existsSync(file) ? [readSettings(readJson(file), file)] : []),
+    ...(text === null
+      ? []
+      : [
+          readSettings(
+            parsed(file, 'JSON', () => JSON.parse(text)),
+            file,
+          ),
+        ]),
   ]
-}
-
-function readJson(file: string): unknown {
-  try {
-    return JSON.parse(readText(file))
-  } catch (error) {
-    throw new PorticoError(`${file} is not valid JSON: ${messageOf(error)}. Correct it.`)
-  }
 }
 
 function readSettings(value: unknown, place: string): Settings {

@@ -41,7 +41,8 @@ function namePattern({ name, worktree, subdomains }: Naming): string {
 
 export async function readCommand(command: CommandLine, naming: Naming): Promise<Reading> {
   const { argv, isShell, cwd } = command
-  const packages = await workspacePackages(cwd)
+  // The command may have no use for a workspace's file that is broken, and otherwise says so itself.
+  const packages = await workspacePackages(cwd).catch(() => [])
   const reader = new ScriptReader(packages)
   const servers = isShell ? reader.line(argv.join(' '), cwd) : reader.command(argv, cwd)
   const text = reader.lines.join('\n')

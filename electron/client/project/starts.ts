@@ -5,9 +5,9 @@ import { join, relative } from 'node:path'
 import { parseEnv } from 'node:util'
 import { invalid, PorticoError } from '../../../shared/errors.ts'
 import { quote } from '../../../shared/text.ts'
-import { readText } from '../../system/text-encoding.ts'
 import { foldersUpFrom, readManifest, toLabel } from '../project-name.ts'
 import { portlessApp } from './portless.ts'
+import { textIfFile } from './project-files.ts'
 import { composerScript } from './runners.ts'
 import { packageManager, scriptsOf, workspacePackages } from './workspace.ts'
 
@@ -140,13 +140,12 @@ function ownLauncher(folder: string): Task[] {
 
 /** As foreman reads it, with the variables of .env. */
 function procfile(folder: string): Task[] {
-  const [file, dotenv] = [join(folder, PROCFILE), join(folder, '.env')]
-  if (!existsSync(file)) return []
-  const env = existsSync(dotenv) ? (parseEnv(readText(dotenv)) as Task['env']) : {}
+  const file = join(folder, PROCFILE)
+  const text = textIfFile(file)
+  if (text === null) return []
+  const env = parseEnv(textIfFile(join(folder, '.env')) ?? '') as Task['env']
   const tasks = new Map<string, Task>()
-  for (const [index, line] of readText(file)
-    .split(/\r\n?|\n/)
-    .entries()) {
+  for (const [index, line] of text.split('\n').entries()) {
     if (/^\s*(#|$)/.test(line)) continue
     const [, name = '', command] = /^\s*([\w-]+)\s*:\s*(\S.*)$/.exec(line) ?? []
     const label = toLabel(name)

@@ -2,10 +2,9 @@
 
 import { existsSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
-import { messageOf, PorticoError } from '../../../shared/errors.ts'
 import { textOf } from '../../../shared/text.ts'
-import { readText } from '../../system/text-encoding.ts'
 import { foldersUpFrom, projectLabel, readManifest, toLabel } from '../project-name.ts'
+import { parsed, textIfFile } from './project-files.ts'
 
 const PNPM_FILE = 'pnpm-workspace.yaml'
 
@@ -69,18 +68,14 @@ export async function workspacePackages(root: string): Promise<Package[]> {
 
 async function patternsOf(root: string): Promise<string[]> {
   const file = join(root, PNPM_FILE)
-  const own = existsSync(file) ? await readYaml(file) : readManifest(root)?.workspaces
+  const text = textIfFile(file)
+  const own = text === null ? readManifest(root)?.workspaces : await readYaml(file, text)
   // Yarn and Bun also take the list under "packages".
   const list = Array.isArray(own) ? own : (Object(own) as { packages?: unknown }).packages
   return Array.isArray(list) ? list.filter((entry) => typeof entry === 'string') : []
 }
 
-async function readYaml(file: string): Promise<unknown> {
+async function readYaml(file: string, text: string): Promise<unknown> {
   const { parse } = await import('yaml')
-  try {
-    return parse(readText(file), { logLevel: 'error' })
-  } catch (error) {
-    const [cause = ''] = messageOf(error).split(/:?\n/)
-    throw new PorticoError(`${file} is not valid YAML: ${cause}. Correct it.`)
-  }
+  return parsed(file, 'YAML', () => parse(text, { logLevel: 'error' }))
 }

@@ -1,0 +1,24 @@
+import { statSync } from 'node:fs'
+import { messageOf, PorticoError } from '../../../shared/errors.ts'
+import { describeFault } from '../../system/file-fault.ts'
+import { readText } from '../../system/text-encoding.ts'
+
+/** Null unless it is a file: a Python project's .env may be a folder. A fault names the file. */
+export function textIfFile(path: string): string | null {
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return null
+  try {
+    return readText(path)
+  } catch (error) {
+    throw new PorticoError(describeFault(path, error))
+  }
+}
+
+/** `parse` is a library's, whose error may go on to quote the file. */
+export function parsed<T>(path: string, format: string, parse: () => T): T {
+  try {
+    return parse()
+  } catch (error) {
+    const [cause = ''] = messageOf(error).split(/:?\n/)
+    throw new PorticoError(`${path} is not valid ${format}: ${cause}. Correct it.`)
+  }
+}
