@@ -3,9 +3,9 @@ import type { ListeningServer, Offer } from '../../shared/state.ts'
 import { formatTarget, parseTarget, type Target } from '../../shared/targets.ts'
 import { call, useLive } from '../bridge.ts'
 
-const RESCAN_MS = 5000
-
 const load = (): Promise<ListeningServer[]> => call('servers.listening')
+
+const isPlainOption = (key: string): boolean => key === 'to' || key === 'aliases'
 
 interface Props {
   offers: Offer[]
@@ -14,16 +14,18 @@ interface Props {
 }
 
 export function ListeningServers({ offers, chosen, onChoose }: Props): ReactElement {
-  const servers = useLive(load, null, { intervalMs: RESCAN_MS })
-  const containers = offers.map(({ container, name, to }) => ({
+  const servers = useLive(load, null, { onFocus: true })
+  // A target alone would leave behind the guards and routes of an offer that has them.
+  const plain = offers.filter(({ options = {} }) => Object.keys(options).every(isPlainOption))
+  const containers = plain.map(({ container, name, to }) => ({
     to: to.replace('localhost:', ''),
     what: container,
     where: 'Docker',
     name,
   }))
-  const processes = (servers ?? []).map(({ port, process, folder, name }) => ({
+  const processes = (servers ?? []).map(({ port, process, framework, folder, name }) => ({
     to: String(port),
-    what: process,
+    what: framework ?? process,
     where: folder,
     name,
   }))
@@ -44,7 +46,7 @@ export function ListeningServers({ offers, chosen, onChoose }: Props): ReactElem
     <div className="listening card" role="group" aria-label="Servers running now">
       {choices.map(({ to, what, where, name }) => (
         <button
-          key={to}
+          key={`${to} ${name}`}
           type="button"
           className="row"
           aria-pressed={

@@ -1,5 +1,6 @@
 import { useState, type ReactElement } from 'react'
 import { invalid } from '../../shared/errors.ts'
+import { KNOWN_FORMATS } from '../../shared/known-formats.ts'
 import { SOURCE_LABELS, type ImportReport } from '../../shared/state.ts'
 import { plural } from '../../shared/text.ts'
 import { call } from '../bridge.ts'
@@ -33,10 +34,7 @@ export function ImportDialog({ onClose }: { onClose(): void }): ReactElement {
         <Report report={report} />
       ) : (
         <>
-          <p className="muted">
-            Portico reads reproxy’s YAML, revproxyry’s JSON, vproxy’s vhosts.json and
-            virtual-host-proxy’s folder.
-          </p>
+          <p className="muted">Portico reads {KNOWN_FORMATS.replaceAll("'", '’')}.</p>
           <div className="row">
             <button type="button" className="button" onClick={() => choose('app.chooseFile')}>
               File…

@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander'
 import { PorticoError } from '../../../shared/errors.ts'
+import { KNOWN_FORMATS } from '../../../shared/known-formats.ts'
 import { SOURCE_LABELS } from '../../../shared/state.ts'
 import { plural, printable } from '../../../shared/text.ts'
 import { resolveUserPath } from '../../client/paths.ts'
@@ -12,7 +13,7 @@ export function importConfig(program: Command): void {
     .command('import')
     .summary("copy another tool's config into saved sites")
     .description(
-      "Copy another tool's config into saved sites, and print their names. It reads reproxy's YAML, revproxyry's JSON, vproxy's vhosts.json and virtual-host-proxy's folder.",
+      `Copy another tool's config into saved sites, and print their names. It reads ${KNOWN_FORMATS}.`,
     )
     .argument('<path>', 'the file or folder')
     .addOption(

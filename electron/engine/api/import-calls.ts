@@ -5,7 +5,8 @@ import { resolveUserPath } from '../../client/paths.ts'
 import { describeFault } from '../../system/file-fault.ts'
 import { identityOf } from '../../system/real-path.ts'
 import type { Engine } from '../engine.ts'
-import { readingForeign, type Foreign } from '../sources/formats/foreign.ts'
+import { fileAt, readingForeign, type Foreign } from '../sources/formats/foreign.ts'
+import { valetProxiesIn } from '../sources/formats/signs.ts'
 import { inSlices } from '../store/slices.ts'
 
 /** Copies another tool's config into the saved sites. A name that is already saved is left alone. */
@@ -13,7 +14,7 @@ export async function importPath(
   engine: Pick<Engine, 'savedSites'>,
   path: string,
 ): Promise<ImportReport> {
-  const { format, translation } = await read(path)
+  const { format, translation } = await read(path, false)
   const refusals = await engine.savedSites.addAll(translation.sites)
   const added = [...translation.sites.keys()].filter((name) => !refusals.has(name))
   return {
@@ -27,9 +28,10 @@ export async function importPath(
 /** Serves it from where it is, and follows its changes. */
 export async function watchPath(
   engine: Pick<Engine, 'changeSettings' | 'options' | 'settings'>,
-  path: string,
+  given: string,
 ): Promise<ImportReport> {
-  const { format, translation } = await read(path)
+  const path = followed(given)
+  const { format, translation } = await read(path, true)
   await engine.changeSettings({ watch: [...otherWatched(engine, path), path] })
   return {
     format,
@@ -43,10 +45,15 @@ export async function unwatchPath(
   engine: Pick<Engine, 'changeSettings' | 'options' | 'settings'>,
   path: string,
 ): Promise<void> {
-  const watch = otherWatched(engine, path)
+  const watch = otherWatched(engine, followed(path))
   if (watch.length === engine.settings.value.watch.length)
     throw new PorticoError(`${path} is not being watched.`)
   await engine.changeSettings({ watch })
+}
+
+/** Only what is directly in a folder is followed, and Valet's proxies are one level down. */
+function followed(path: string): string {
+  return valetProxiesIn(path) ?? path
 }
 
 function otherWatched(
@@ -58,12 +65,12 @@ function otherWatched(
   )
 }
 
-async function read(path: string): Promise<Foreign> {
+async function read(path: string, isWatched: boolean): Promise<Foreign> {
   if (!existsSync(path))
     throw new PorticoError(`There is no file or folder at ${path}. Check the path.`)
   try {
-    return await inSlices(readingForeign(path))
+    return await inSlices(readingForeign(path, isWatched))
   } catch (error) {
-    throw new PorticoError(describeFault(path, error))
+    throw new PorticoError(describeFault(fileAt(path) ?? path, error))
   }
 }

@@ -4,9 +4,10 @@ import type { SourceId } from '../../../shared/state.ts'
 import { describeFault, shortList } from '../../system/file-fault.ts'
 import type { Site } from '../routing/site.ts'
 import type { Sliced } from '../store/slices.ts'
-import { closeNewlyGuarded } from './close-site.ts'
-import { readingForeign } from './formats/foreign.ts'
+import { closeNewlyGuarded, closeSite } from './close-site.ts'
+import { fileAt, readingForeign } from './formats/foreign.ts'
 import { siteNameOf } from './formats/reproxy-rules.ts'
+import { hasNewGuard } from './formats/signs.ts'
 import { PathSource } from './path-source.ts'
 
 /** Another tool's file or folder, read where it is. While it is broken, its last sites stay. */
@@ -27,7 +28,7 @@ export class WatchedPath extends PathSource {
     const from = { origin: path, folder: dirname(path) }
     let faults: string[]
     try {
-      const { format, translation, text } = yield* readingForeign(path)
+      const { format, translation, text } = yield* readingForeign(path, true)
       this.sites = yield* translation.building({ ...from, source: format })
       this.#good = { format, text, sites: this.sites }
       faults = shortList([...translation.faults, ...translation.warnings])
@@ -36,9 +37,12 @@ export class WatchedPath extends PathSource {
       if (!exists) this.#good = { ...this.#good, text: '', sites: [] }
       const { format: source, text, sites } = this.#good
       const nameOf = (key: string): string => siteNameOf(key, false)
-      this.sites = yield* closeNewlyGuarded(path, text, sites, { ...from, source }, nameOf)
+      const file = fileAt(path) ?? path
+      if (source === 'caddy' || source === 'valet')
+        this.sites = hasNewGuard(file, text) ? sites.map((site) => closeSite(site)) : sites
+      else this.sites = yield* closeNewlyGuarded(path, text, sites, { ...from, source }, nameOf)
       faults = exists
-        ? describeFault(path, error).split('\n')
+        ? describeFault(file, error).split('\n')
         : ['It does not exist. Restore it, or stop watching it.']
     }
     const isQuiet = this.isOptional && !existsSync(path)

@@ -4,14 +4,11 @@ import type { Site } from '../../routing/site.ts'
 import { translateRules } from '../formats/reproxy-rules.ts'
 import type { Source } from '../source.ts'
 import { Translation } from '../translation.ts'
+import { offersWithClaims } from './claimed-offers.ts'
 import { DockerWatcher, type DockerState } from './engine-api.ts'
-import {
-  addLabelledSites,
-  offersFrom,
-  readLabelRules,
-  wantedContainers,
-  type LabelOptions,
-} from './labels.ts'
+import { addLabelledSites, readLabelRules, wantedContainers, type LabelOptions } from './labels.ts'
+import { traefikClaims } from './traefik-labels.ts'
+import { VirtualHosts } from './virtual-hosts.ts'
 
 export class DockerSource implements Source {
   sites: Site[] = []
@@ -19,6 +16,7 @@ export class DockerSource implements Source {
   view: SourceView | null = null
   readonly #watcher: DockerWatcher
   readonly #options: LabelOptions
+  readonly #virtualHosts = new VirtualHosts()
 
   constructor(settings: Settings, onChange: () => void) {
     const {
@@ -28,10 +26,15 @@ export class DockerSource implements Source {
       dockerFolders: allowsFolders,
     } = settings
     this.#options = { auto, exclude, network, allowsFolders, prefix: '', prefersPublished: true }
-    this.#watcher = new DockerWatcher(process.env.DOCKER_HOST || undefined, (state) => {
-      this.#update(state)
-      onChange()
-    })
+    this.#watcher = new DockerWatcher(
+      process.env.DOCKER_HOST || undefined,
+      (state) => {
+        this.#update(state)
+        onChange()
+      },
+      '',
+      (containers, get) => this.#virtualHosts.inspect(containers, get),
+    )
     void this.#watcher.refresh()
   }
 
@@ -51,7 +54,12 @@ export class DockerSource implements Source {
       literalNames: false,
     })
     this.sites = into.build({ source: 'docker', origin: 'Docker', folder: '/' })
-    this.offers = offersFrom(wanted, this.#options)
+    const routersOf = traefikClaims(containers ?? [])
+    this.offers = offersWithClaims(
+      wanted,
+      (container) => [...routersOf(container), ...this.#virtualHosts.claimsOf(container)],
+      this.#options,
+    )
     const faults = fault === null ? [...into.faults, ...into.warnings] : [fault]
     this.view =
       containers || fault

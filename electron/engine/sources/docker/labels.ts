@@ -86,14 +86,14 @@ function strayGuard(
   )?.message
 }
 
+export function isLabelled({ labels }: Container): boolean {
+  return Object.keys(labels).some((key) => /^(portico|reproxy)\./.test(key))
+}
+
 /** Containers that could be sites, but that no label has asked for. */
 export function offersFrom(containers: Container[], options: LabelOptions): Offer[] {
   return containers
-    .filter(
-      ({ labels, ports }) =>
-        ports.some((port) => port.outside) &&
-        !Object.keys(labels).some((key) => /^(portico|reproxy)\./.test(key)),
-    )
+    .filter((container) => container.ports.some((port) => port.outside) && !isLabelled(container))
     .map((container) => ({
       container: container.name,
       name: suggestedName(container),
@@ -196,7 +196,7 @@ function rulesOf(
 }
 
 /** A published port comes first, since on macOS and Windows a container's own address can't be reached. */
-function addressOf(
+export function addressOf(
   { ports, networks }: Container,
   asked: string | undefined,
   options: LabelOptions,

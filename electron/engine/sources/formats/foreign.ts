@@ -3,20 +3,37 @@
 import { existsSync, statSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { PorticoError } from '../../../../shared/errors.ts'
+import { KNOWN_FORMATS } from '../../../../shared/known-formats.ts'
 import { parseSiteName } from '../../../../shared/site-names.ts'
 import type { SourceId } from '../../../../shared/state.ts'
 import { quote } from '../../../../shared/text.ts'
+import { FileFault } from '../../../system/file-fault.ts'
 import { readText } from '../../../system/text-encoding.ts'
 import type { Sliced } from '../../store/slices.ts'
 import { YamlSource } from '../../store/yaml-source.ts'
+import { childOf } from '../../store/yaml-tree.ts'
 import { Translation } from '../translation.ts'
+import { adaptingCaddyfile } from './caddy/adapt.ts'
+import { translatingCaddy } from './caddy/translate.ts'
+import { looksLikeLocalias, translatingLocalias } from './localias.ts'
 import { translateVirtualHostProxy, translatingVproxy } from './port-lists.ts'
+import { translatingPortless } from './portless.ts'
+import { isPumaDevFolder, translatePumaDev } from './puma-dev.ts'
 import { readingReproxyFile } from './reproxy-file.ts'
 import { translatingRules } from './reproxy-rules.ts'
 import { readRevproxyry, refuseRepeats, translatingRevproxyry } from './revproxyry.ts'
-
-const KNOWN =
-  "Portico reads reproxy's YAML, revproxyry's JSON, vproxy's vhosts.json and virtual-host-proxy's folder."
+import {
+  FILES_IN_FOLDERS,
+  isCaddyfile,
+  isLocaliasFile,
+  isPortlessFile,
+  isProjectFolder,
+  isReproxyServer,
+  isValetFile,
+  mayBeKnown,
+  valetProxiesIn,
+} from './signs.ts'
+import { translateValetFile, translateValetFolder } from './valet.ts'
 
 export interface Foreign {
   format: SourceId
@@ -25,17 +42,24 @@ export interface Foreign {
   text: string
 }
 
-/** Reads another tool's file or folder, telling the format by what is in it. */
-export function* readingForeign(path: string): Sliced<Foreign> {
+/** Reads another tool's file or folder, telling the format by its name and what is in it. */
+export function* readingForeign(path: string, isWatched = false): Sliced<Foreign> {
   const translation = new Translation()
-  if (!statSync(path).isDirectory()) {
-    const source = yield* readingStructured(path)
-    const format = yield* translateFile(translation, source, dirname(path))
-    return { translation, format, text: source.text }
+  const file = fileAt(path)
+  if (file === undefined)
+    return { translation, format: translateFolder(translation, path, isWatched), text: '' }
+  try {
+    const text = readText(file)
+    return { translation, format: yield* translateFile(translation, file, text, isWatched), text }
+  } catch (error) {
+    throw error instanceof FileFault && !mayBeKnown(file) ? unknown() : error
   }
-  if (existsSync(join(path, 'vhosts.json'))) return yield* readingForeign(join(path, 'vhosts.json'))
-  translateVirtualHostProxy(translation, path)
-  return { translation, format: 'virtual-host-proxy', text: '' }
+}
+
+/** The file that is read for a path; undefined for a folder whose files are the entries. */
+export function fileAt(path: string): string | undefined {
+  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return path
+  return FILES_IN_FOLDERS.map((name) => join(path, name)).find(existsSync)
 }
 
 /** Another tool's YAML or JSON. */
@@ -43,9 +67,70 @@ export function readingStructured(path: string): Sliced<YamlSource> {
   return YamlSource.parse(readText(path), { isForeign: true })
 }
 
-function* translateFile(into: Translation, source: YamlSource, folder: string): Sliced<SourceId> {
-  const { entries = [], value: json = {} } = source.root
+function unknown(): PorticoError {
+  return new PorticoError(`Its format is unknown. Portico reads ${KNOWN_FORMATS}.`)
+}
 
+function translateFolder(into: Translation, folder: string, isWatched: boolean): SourceId {
+  const proxies = valetProxiesIn(folder)
+  if (proxies) {
+    translateValetFolder(into, proxies)
+    into.notes.push("Valet's parked and linked PHP sites are not carried over.")
+    return 'valet'
+  }
+  if (isPumaDevFolder(folder)) {
+    translatePumaDev(into, folder, isWatched)
+    return 'puma-dev'
+  }
+  translateVirtualHostProxy(into, folder)
+  if (into.sites.size === 0 && isProjectFolder(folder)) throw unknown()
+  return 'virtual-host-proxy'
+}
+
+function* translateFile(
+  into: Translation,
+  path: string,
+  text: string,
+  isWatched: boolean,
+): Sliced<SourceId> {
+  if (isCaddyfile(path, text)) {
+    yield* translatingCaddy(into, yield* adaptingCaddyfile(into, path, text), dirname(path))
+    if (isWatched && /^\s*import\s+\S*[./*]/m.test(text))
+      into.notes.push('The files that it imports are read again only when it changes itself.')
+    return 'caddy'
+  }
+  if (isValetFile(text)) {
+    translateValetFile(into, path)
+    return 'valet'
+  }
+  if (isPortlessFile(path, text)) {
+    // Only a map can be the root of a source. This one leaves the lines where they are.
+    const { root } = yield* YamlSource.parse(`{ "routes": ${text} }`, { isForeign: true })
+    const routes = childOf(root, 'routes')?.items ?? []
+    if (routes.length > 0 && !routes.some((route) => childOf(route, 'hostname'))) throw unknown()
+    yield* translatingPortless(into, routes, isWatched)
+    return 'portless'
+  }
+  return yield* translateStructured(into, yield* YamlSource.parse(text, { isForeign: true }), path)
+}
+
+function* translateStructured(
+  into: Translation,
+  source: YamlSource,
+  path: string,
+): Sliced<SourceId> {
+  const { entries = [], value: json = {} } = source.root
+  const folder = dirname(path)
+
+  if (isLocaliasFile(path, source.text) || looksLikeLocalias(entries)) {
+    yield* translatingLocalias(into, entries)
+    return 'localias'
+  }
+  if (entries.some(({ key, node }) => key === 'apps' && childOf(node, 'http')?.entries)) {
+    yield* refuseRepeats(source.root)
+    yield* translatingCaddy(into, json, folder)
+    return 'caddy'
+  }
   if (entries.some(({ key }) => /^\s*(routes|https?_address)\s*$/i.test(key))) {
     yield* refuseRepeats(source.root)
     const config = readRevproxyry(json)
@@ -69,9 +154,7 @@ function* translateFile(into: Translation, source: YamlSource, folder: string): 
     yield* translatingVproxy(into, json as object)
     return 'vproxy'
   }
-  if (!entries.some(({ node }) => node.items)) {
-    throw new PorticoError(`It holds no rules in a format that is known. ${KNOWN}`)
-  }
+  if (!entries.some(isReproxyServer)) throw unknown()
   const options = { folder, keepHost: false, balance: 'random', literalNames: false } as const
   const accepted = yield* translatingRules(into, yield* readingReproxyFile(into, source), options)
   if (accepted.some((rule) => rule.forwardHealthChecks)) {

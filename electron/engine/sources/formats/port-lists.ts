@@ -10,17 +10,26 @@ import type { Translation } from '../translation.ts'
 
 const PORT_OR_ADDRESS = /^(?:(\d+(?:\.\d+){3}|\[[\da-f:.]+\]|[a-z][\w.-]*):)?(\d+)$/i
 
+/** A target that is written as a port or as host:port, and may have a `#` comment. */
+export function portOrAddress(content: string): number | string {
+  const [, host, port] = PORT_OR_ADDRESS.exec(content.replace(/(^|\s)#.*/g, '').trim()) ?? []
+  if (port === undefined) throw invalid(`Expected a port, and found ${quote(content)}.`)
+  return host ? `${host}:${parsePort(port)}` : parsePort(port)
+}
+
+/** In order, and without hidden files and editors' backups. */
+export function visibleNamesIn(folder: string): string[] {
+  return readdirSync(folder)
+    .filter((name) => !/^\.|~$/.test(name))
+    .sort()
+}
+
 /** virtual-host-proxy: a file for each domain, which holds its port. Subdomains are included. */
 export function translateVirtualHostProxy(into: Translation, folder: string): void {
-  for (const file of readdirSync(folder)
-    .filter((name) => !/^\.|~$/.test(name))
-    .sort()) {
+  for (const file of visibleNamesIn(folder)) {
     if (!statSync(join(folder, file), { throwIfNoEntry: false })?.isFile()) continue
     into.attempt(printable(file), () => {
-      const content = readText(join(folder, file)).trim()
-      const [, host, port] = PORT_OR_ADDRESS.exec(content.replace(/(^|\s)#.*/g, '').trim()) ?? []
-      if (port === undefined) throw invalid(`Expected a port, and found ${quote(content)}.`)
-      const to = host ? `${host}:${parsePort(port)}` : parsePort(port)
+      const to = portOrAddress(readText(join(folder, file)).trim())
       into.addSite(parseName(file), { to, subdomains: true })
     })
   }

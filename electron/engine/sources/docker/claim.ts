@@ -1,0 +1,16 @@
+import type { RawSite } from '../../../../shared/site-schema.ts'
+
+/** Requests that a container asks another proxy to send it. */
+export interface Claim {
+  hosts: string[]
+  /** Empty for every path. */
+  path: string
+  isExact: boolean
+  /** The port inside the container, if it names one. */
+  port: string | undefined
+  scheme: string
+  /** A route's options, such as its guards. */
+  options: RawSite
+  /** What has no equivalent, and without which it is safe to serve. */
+  passedOver: string[]
+}

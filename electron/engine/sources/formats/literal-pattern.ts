@@ -1,0 +1,4 @@
+/** A regular expression for just this text, with no more backslashes than it needs. */
+export function literalPattern(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
+}
