@@ -4,7 +4,7 @@ import { expect, test } from 'vitest'
 import { listeningPorts } from '../../../electron/system/listening-ports.ts'
 import { Portico } from '../../support/portico.ts'
 import { cleanUp } from '../../support/scratch.ts'
-import { ENVIRONMENT, freshProject, SERVERS } from './servers.ts'
+import { ENVIRONMENT, freshProject, SERVERS, type DevServer } from './servers.ts'
 
 const FRAMEWORKS = {
   vite: 'Vite',
@@ -27,7 +27,8 @@ const FRAMEWORKS = {
 test.each(Object.entries(FRAMEWORKS))(
   '%s is offered as %s, until it is a site',
   async (folder, framework) => {
-    const { port, command = ['npm', 'run', 'dev'] } = SERVERS.find((own) => own.folder === folder)!
+    const server = SERVERS.find((own) => own.folder === folder) as DevServer
+    const { port, command = ['npm', 'run', 'dev'] } = server
     const portico = await Portico.start()
     const cwd = freshProject(folder)
     const [file = '', ...args] = command
