@@ -10,8 +10,10 @@ import {
   type ProposedSite,
   type RunnableView,
 } from './processes.ts'
+import type { ServerOffer } from './server-offer.ts'
 import { settingsSchema } from './settings-schema.ts'
 import type { SetupNeeds } from './setup.ts'
+import type { SiteIconChanges } from './site-icons.ts'
 import type {
   EngineState,
   EngineStatus,
@@ -170,6 +172,10 @@ export const engineApi = {
   'processes.output': takes({ name: z.string() }).returns<string>(),
 
   'servers.listening': takes({}).returns<ListeningServer[]>(),
+  /** The dev servers that no site leads to. Looking makes none of them compile or log. */
+  'servers.offered': takes({}).returns<ServerOffer[]>(),
+  /** The icons that have passed through since the `version` of an earlier answer. */
+  'sites.icons': takes({ since: z.number().default(0) }).returns<SiteIconChanges>(),
 }
 
 export type EngineApi = typeof engineApi

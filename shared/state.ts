@@ -17,6 +17,11 @@ export const SOURCE_LABELS = {
   revproxyry: 'revproxyry',
   vproxy: 'vproxy',
   'virtual-host-proxy': 'virtual-host-proxy',
+  caddy: 'Caddy',
+  localias: 'localias',
+  portless: 'portless',
+  'puma-dev': 'puma-dev',
+  valet: 'Valet',
 }
 
 export type SourceId = keyof typeof SOURCE_LABELS
@@ -90,6 +95,10 @@ export interface Offer {
   container: string
   name: string
   to: string
+  /** The whole site, where another proxy's labels describe it. */
+  options?: RawSite
+  /** What to know before adding it. */
+  note?: string
 }
 
 export interface ImportReport {
@@ -231,6 +240,7 @@ export interface ListeningServer {
   /** The process's working folder, and a name for the project in it. */
   folder: string | null
   name: string | null
+  framework?: string
 }
 
 export function healthLabel(health: Health): string {

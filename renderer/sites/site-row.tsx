@@ -6,6 +6,7 @@ import { CopyButton } from '../ui/icon-button.tsx'
 import { StatusMark, type Tone } from '../ui/status-mark.tsx'
 import { Switch } from '../ui/switch.tsx'
 import { changeSite, openSite } from './site-actions.ts'
+import { SiteIcon } from './site-icon.tsx'
 import { Sparkline } from './sparkline.tsx'
 
 const TONES: Record<Health['state'], Tone> = {
@@ -42,6 +43,7 @@ export function SiteRow(props: Props): ReactElement {
         tone={obstacles.length > 0 ? 'warn' : TONES[health.state]}
         label={healthLabel(health)}
       />
+      <SiteIcon name={name} />
       <div className="grow">
         <p className="row">
           <button

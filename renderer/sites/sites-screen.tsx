@@ -75,7 +75,7 @@ export function SitesScreen({ engine, notices, onEdit }: Props): ReactElement {
               Search looks at names, aliases and targets. Clear it to see every site.
             </Empty>
           )}
-          <Offers offers={engine.offers} />
+          <Offers offers={engine.offers} sites={engine.sites} />
         </div>
         {isImporting && <ImportDialog onClose={() => setImporting(false)} />}
         {selected && (

@@ -11,6 +11,7 @@ import { listeningServers } from '../processes/listening-servers.ts'
 import type { Holder } from '../sources/leases.ts'
 import { importPath, unwatchPath, watchPath } from './import-calls.ts'
 import { mockHandlers } from './mock-calls.ts'
+import { offeredServers } from './offered-servers.ts'
 import { approveAccess, bringDown, bringUp, inspectProject, readProject } from './project-calls.ts'
 import { detachLeases, dropLeases, heldLeases, leasedSite, takeLeases } from './run-calls.ts'
 import {
@@ -22,6 +23,7 @@ import {
   updateSite,
   verifySites,
 } from './site-calls.ts'
+import { siteIcons } from './site-icons.ts'
 import { stateOf, statusOf, viewsOf } from './status.ts'
 import { forgetSetup, setupNeeds } from './system-calls.ts'
 import { trafficHandlers } from './traffic-calls.ts'
@@ -109,5 +111,7 @@ export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi>
     ...mockHandlers(engine),
 
     'servers.listening': () => listeningServers(Object.values(engine.proxy.ports)),
+    'servers.offered': () => offeredServers(engine),
+    'sites.icons': ({ since }) => siteIcons(engine.proxy.traffic).changes(since),
   }
 }

@@ -89,7 +89,7 @@ function* guardLines(text: string): Sliced<Map<string, { owner: string | null; c
 }
 
 /** A guard's key can be made out in a file of any encoding. */
-function roughText(path: string): string {
+export function roughText(path: string): string {
   try {
     checkReadable(path)
     return unlessFaulty(() => readText(path)) ?? readFileSync(path, 'latin1').replaceAll('\0', '')
