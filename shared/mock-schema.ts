@@ -18,6 +18,14 @@ export const networkShape = {
 
 export const NETWORK_KEYS = Object.keys(networkShape) as (keyof typeof networkShape)[]
 
+/** A route with nothing but a match and conditions: its requests go on to where they would have gone. */
+export function passesOn(route: object): boolean {
+  const keys = Object.keys(route).filter(
+    (key) => !['path', 'regex', 'exact', 'method'].includes(key),
+  )
+  return keys.length > 0 && keys.every((key) => key in networkShape)
+}
+
 export const methods = listOf(
   z
     .string({ error: 'Expected a method, like POST.' })

@@ -1,11 +1,18 @@
 import * as z from 'zod'
 import { takes } from './calls.ts'
+import { plural } from './text.ts'
 
 /** On every response that a mock gave or a network condition touched. Its value is a `MockKind`. */
 export const MOCK_HEADER = 'Portico-Mock'
 
 /** A `response` or a `failure` never came from the server; `network` did, and was slowed. */
 export type MockKind = 'response' | 'failure' | 'network'
+
+export const MOCK_NOTES: Record<MockKind, string> = {
+  response: 'A mock answered this. It did not reach the server.',
+  failure: 'This was made to fail. It did not reach the server.',
+  network: 'This went through a simulated network.',
+}
 
 /** The speeds are those of Chrome's developer tools, whose Slow 3G is now called 3G. */
 export const NETWORK_PRESETS = {
@@ -55,7 +62,7 @@ const site = z.string()
 export const mockCalls = {
   /** Includes the rules that wait for a site which has gone. */
   'mocks.list': takes({ site: site.optional() }).returns<MockDetail[]>(),
-  /** `rule` is a route with `respond`. It replaces rule `id`, and any with the same match. */
+  /** `rule` is a route with `respond`, conditions or both. It replaces rule `id`, and any with the same match. */
   'mocks.set': takes({ site, rule: options, id: z.int().optional() }).returns<MockView>(),
   /** A preset, or any of `delay`, `bandwidth`, `failRate` and `offline`. Null lifts them. */
   'mocks.network': takes({
@@ -72,4 +79,12 @@ export const mockCalls = {
 
 export function describeMock({ match, effect }: MockView): string {
   return match === '' ? effect : `${match} → ${effect}`
+}
+
+export function describeCleared({ removed, setAside }: MocksCleared): string {
+  const parts = [
+    removed > 0 && `Cleared ${plural(removed, 'mock')}.`,
+    setAside > 0 && `Set aside ${plural(setAside, 'mock')} written in files, which are unchanged.`,
+  ]
+  return parts.filter(Boolean).join(' ') || 'Nothing was mocked.'
 }

@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { printable } from '../../shared/text.ts'
+import { searchesBodies } from '../../shared/traffic-filter.ts'
 import type { TrafficRecord } from '../../shared/traffic.ts'
 import type { ControlClient } from '../client/control-client.ts'
 import { paint, say } from './output.ts'
@@ -12,7 +13,11 @@ export class TrafficFeed {
   #isReading = false
   #isBehind = false
 
-  constructor(private readonly engine: ControlClient) {}
+  /** `filter` is for its `body:` terms, which only the engine can judge. */
+  constructor(
+    private readonly engine: ControlClient,
+    private readonly filter = '',
+  ) {}
 
   async next(): Promise<TrafficRecord[]> {
     const { version, firstId, records } = await this.engine.call('traffic.changes', {
@@ -23,12 +28,13 @@ export class TrafficFeed {
     this.#version = version
     this.#lastId = Math.max(this.#lastId, firstId - 1, records.at(-1)?.id ?? 0)
     for (const id of this.#printed) if (id < firstId) this.#printed.delete(id)
-    const ready = records.filter(
-      ({ id, state, stream }) =>
-        !this.#printed.has(id) && state !== 'pending' && (state !== 'open' || stream !== null),
-    )
+    const ready = records.filter((record) => !this.#printed.has(record.id) && isSettled(record))
     for (const { id } of ready) this.#printed.add(id)
-    return ready
+    const { filter } = this
+    if (ready.length === 0 || !searchesBodies(filter)) return ready
+    const ids = ready.map(({ id }) => id)
+    const matching = new Set(await this.engine.call('traffic.matching', { filter, ids }))
+    return ready.filter(({ id }) => matching.has(id))
   }
 
   /** It asks for more only once stdout has taken the last, so a stalled reader queues nothing. */
@@ -47,6 +53,11 @@ export class TrafficFeed {
   }
 }
 
+/** Whether it has ended or, being a stream, opened. */
+export function isSettled({ state, stream }: TrafficRecord): boolean {
+  return state !== 'pending' && (state !== 'open' || stream !== null)
+}
+
 /** vproxy's line: the number after the path is the size of the request's body. */
 export function trafficLine({
   time,
@@ -58,6 +69,9 @@ export function trafficLine({
   requestSize,
   duration,
   state,
+  mock,
+  operation,
+  hasErrors,
 }: TrafficRecord): string {
   const stamp = new Date(time - new Date(time).getTimezoneOffset() * 60_000)
     .toISOString()
@@ -71,7 +85,12 @@ export function trafficLine({
     state === 'open'
       ? 'open'
       : `${duration.toFixed(1)}ms${state === 'aborted' || (state === 'failed' && status < 400) ? ` ${state}` : ''}`
-  return `${paint('dim', `${stamp} ${client}`)} [${printable(host)}] ${printable(method)} [ ${code} ] ${printable(path)} ${requestSize} ${outcome}`
+  const notes = [
+    operation !== null && ` ${printable(operation)}`,
+    hasErrors && paint('red', ' errors'),
+    mock !== null && paint('yellow', mock === 'network' ? ' simulated' : ' mocked'),
+  ]
+  return `${paint('dim', `${stamp} ${client}`)} [${printable(host)}] ${printable(method)} [ ${code} ] ${printable(path)} ${requestSize} ${outcome}${notes.filter(Boolean).join('')}`
 }
 
 /** JSON leaves some control characters raw, which a terminal would act on. */

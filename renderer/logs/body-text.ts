@@ -1,18 +1,29 @@
 import type { BodyView } from '../../shared/traffic.ts'
 
-export function bytesOf({ base64 }: BodyView): Uint8Array {
-  const binary = atob(base64 ?? '')
+export type Content = Pick<BodyView, 'type' | 'base64' | 'isCut'>
+
+/** `binary` has a byte for each character. */
+export function bytesOf(binary: string): Uint8Array {
   return new Uint8Array(binary.length).map((_, index) => binary.charCodeAt(index))
 }
 
+export function base64Of(text: string): string {
+  return btoa(
+    Array.from(new TextEncoder().encode(text), (byte) => String.fromCharCode(byte)).join(''),
+  )
+}
+
 /** Null for a body that is not text. */
-export function textOf(view: BodyView): string | null {
+export function textOf(view: Content): string | null {
   try {
     const charset = /charset="?([\w-]+)/i.exec(view.type)?.[1] ?? 'utf-8'
     // A body that was cut may end in the middle of a character.
-    const text = new TextDecoder(charset, { fatal: true, ignoreBOM: true }).decode(bytesOf(view), {
-      stream: view.isCut,
-    })
+    const text = new TextDecoder(charset, { fatal: true, ignoreBOM: true }).decode(
+      bytesOf(atob(view.base64 ?? '')),
+      {
+        stream: view.isCut,
+      },
+    )
     return text.includes('\0') ? null : text
   } catch {
     return null

@@ -1,58 +1,77 @@
-import { useMemo, type ReactElement } from 'react'
+import { Search, WrapText } from 'lucide-react'
+import { useMemo, useRef, useState, type ReactElement, type ReactNode } from 'react'
 import type { BodyView } from '../../shared/traffic.ts'
 import { formatSize } from '../../shared/units.ts'
-import { bytesOf, hexDump, indentJson, textOf } from './body-text.ts'
+import { CodeView, type CodeHandle } from '../code/code-view.tsx'
+import { CopyButton, IconButton } from '../ui/icon-button.tsx'
+import { presentationOf, type Presentation } from './presentation.ts'
 import { Pairs } from './pairs.tsx'
 
-/** SVG is left out on purpose: it can hold scripts, so it is shown as text. */
-const IMAGE = /^image\/(png|jpeg|gif|webp|avif|bmp|x-icon|vnd\.microsoft\.icon)\b/i
+interface Props {
+  title: ReactNode
+  view: BodyView
+}
 
-const MAX_HEX_BYTES = 8192
-const MAX_TEXT_LENGTH = 300_000
-
-export function Body({ view }: { view: BodyView }): ReactElement {
+export function Body({ title, view }: Props): ReactElement {
   const { size, type, base64, isCut, unpackedFrom } = view
-  const content = useMemo(() => render(view), [view])
+  const [isRaw, setRaw] = useState(false)
+  const code = useRef<CodeHandle>(null)
+  const { text, formatted, raw } = useMemo(
+    () => presentationOf({ type, base64, isCut }),
+    [type, base64, isCut],
+  )
+  const shown = isRaw ? raw : (formatted ?? raw)
   const notes = [
     formatSize(size),
     type.split(';')[0],
     unpackedFrom && `unpacked from ${unpackedFrom}`,
-  ].filter(Boolean)
+  ]
   return (
-    <>
-      <p className="field-note muted">
-        {notes.join(' · ')}
-        {base64 === null && <span className="warn"> · dropped to make room</span>}
-        {base64 !== null && isCut && <span className="warn"> · cut: only the start was kept</span>}
-      </p>
-      {base64 && content}
-    </>
+    <section className="body" data-kind={shown.kind}>
+      <header className="row">
+        <h3 className="truncate">{title}</h3>
+        <span className="grow truncate field-note muted">{notes.filter(Boolean).join(' · ')}</span>
+        {base64 && shown.kind === 'code' && (
+          <IconButton
+            icon={Search}
+            label="Search the body"
+            onClick={() => code.current?.search()}
+          />
+        )}
+        {formatted && (
+          <IconButton
+            icon={WrapText}
+            label={isRaw ? 'Show it formatted' : 'Show it as it was sent'}
+            onClick={() => setRaw(!isRaw)}
+          />
+        )}
+        {base64 && (
+          <CopyButton
+            label={text === null ? 'Copy as base64' : 'Copy the body'}
+            text={text ?? base64}
+          />
+        )}
+      </header>
+      {base64 === null && <p className="field-note warn">It was dropped to make room.</p>}
+      {base64 !== null && isCut && <p className="field-note warn">Cut: only the start was kept.</p>}
+      {base64 && shown.kind === 'code' && (
+        <CodeView ref={code} label="Body" text={shown.text} language={shown.language} />
+      )}
+      {shown.kind !== 'code' && <Structured shown={shown} />}
+    </section>
   )
 }
 
-function render(view: BodyView): ReactElement {
-  const imageType = IMAGE.exec(view.type)?.[0]
-  if (imageType)
-    return (
-      <img className="body-image" alt="The body" src={`data:${imageType};base64,${view.base64}`} />
-    )
-  const text = textOf(view)
-  if (text !== null && /urlencoded/i.test(view.type))
-    return <Pairs pairs={[...new URLSearchParams(text)]} />
-
-  const bytes = bytesOf(view)
-  const whole =
-    text === null
-      ? hexDump(bytes.subarray(0, MAX_HEX_BYTES))
-      : /[/+]json\b/i.test(view.type)
-        ? indentJson(text)
-        : text
-  const isLonger = whole.length > MAX_TEXT_LENGTH || (text === null && bytes.length > MAX_HEX_BYTES)
+function Structured({ shown }: { shown: Exclude<Presentation, { kind: 'code' }> }): ReactElement {
+  if (shown.kind === 'image') return <img className="body-image" alt="The body" src={shown.url} />
+  if (shown.kind === 'fields') return <Pairs pairs={shown.pairs} />
   return (
-    // oxlint-disable-next-line jsx-a11y/no-noninteractive-tabindex -- it scrolls, so the keyboard has to reach it
-    <pre className="body-text mono selectable" tabIndex={0}>
-      {whole.slice(0, MAX_TEXT_LENGTH)}
-      {isLonger && '\n… The rest is in the HAR export.'}
-    </pre>
+    <ul className="body-parts">
+      {shown.parts.map(({ title, view }, index) => (
+        <li key={index}>
+          <Body title={title} view={view} />
+        </li>
+      ))}
+    </ul>
   )
 }

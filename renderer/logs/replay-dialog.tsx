@@ -1,6 +1,5 @@
 import { useState, type ReactElement } from 'react'
-import { invalid } from '../../shared/errors.ts'
-import { quote } from '../../shared/text.ts'
+import { headerLines, parseHeaders } from '../../shared/header-lines.ts'
 import type { TrafficDetail } from '../../shared/traffic.ts'
 import { call } from '../bridge.ts'
 import { Dialog } from '../ui/dialog.tsx'
@@ -21,10 +20,7 @@ export function ReplayDialog({ detail, onSent, onClose }: Props): ReactElement {
   const [url, setUrl] = useState(detail.url)
   const [body, setBody] = useState(originalBody ?? '')
   const [headers, setHeaders] = useState(() =>
-    requestHeaders
-      .filter(([name]) => !/^(host|content-length)$/i.test(name))
-      .map((pair) => pair.join(': '))
-      .join('\n'),
+    headerLines(requestHeaders.filter(([name]) => !/^(host|content-length)$/i.test(name))),
   )
 
   const submit = async (): Promise<boolean> => {
@@ -49,7 +45,7 @@ export function ReplayDialog({ detail, onSent, onClose }: Props): ReactElement {
           Sending it sends only the part that is shown here.
         </Notice>
       )}
-      <div className="replay-line">
+      <div className="field-pair">
         <Field label="Method" value={method} onChange={setMethod} />
         <Field label="URL" value={url} onChange={setUrl} />
       </div>
@@ -65,15 +61,4 @@ export function ReplayDialog({ detail, onSent, onClose }: Props): ReactElement {
       />
     </Dialog>
   )
-}
-
-function parseHeaders(text: string): [string, string][] {
-  return text
-    .split('\n')
-    .filter((line) => line.trim() !== '')
-    .map((line) => {
-      const colon = line.indexOf(':')
-      if (colon < 1) throw invalid(`${quote(line)} is not a header. Write it like Name: value.`)
-      return [line.slice(0, colon).trim(), line.slice(colon + 1).trim()]
-    })
 }

@@ -1,33 +1,45 @@
-import { Pencil, RotateCw, Terminal, X } from 'lucide-react'
-import { useCallback, useState, type ReactElement, type ReactNode } from 'react'
+import './detail.css'
+import { FlaskConical, Pencil, RotateCw, Terminal, X } from 'lucide-react'
+import { useCallback, useState, type ReactElement } from 'react'
 import { describeFailure } from '../../shared/failures.ts'
+import { MOCK_NOTES, type MockDraft } from '../../shared/mocks.ts'
 import type { TrafficDetail, TrafficRecord } from '../../shared/traffic.ts'
-import { formatSize } from '../../shared/units.ts'
 import { call, useLive } from '../bridge.ts'
-import { Adaptations, Refusals } from '../sites/site-adaptations.tsx'
+import { MockDialog } from '../mocks/mock-dialog.tsx'
+import { Refusals } from '../sites/site-adaptations.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Notice } from '../ui/notice.tsx'
 import { attempt, showToast } from '../ui/toasts.tsx'
-import { Body } from './body.tsx'
+import { FactsPanel, RequestPanel, ResponsePanel } from './detail-panels.tsx'
+import { DetailTabs } from './detail-tabs.tsx'
+import { MessagesPanel } from './messages-panel.tsx'
 import { toneOf } from './outcome.ts'
-import { Pairs } from './pairs.tsx'
 import { ReplayDialog } from './replay-dialog.tsx'
-import { TimingBar } from './timing-bar.tsx'
+
+const TABS = { response: 'Response', request: 'Request', facts: 'Timing and route' }
+
+type Tab = keyof typeof TABS | 'messages'
 
 interface Props {
   id: number
   /** The list's row, whose changes say when to fetch again. */
   record: TrafficRecord | undefined
   reveal: boolean
+  isPaused: boolean
   onSelect(id: number | null): void
 }
 
-export function RequestDetail({ id, record, reveal, onSelect }: Props): ReactElement {
+export function RequestDetail({ id, record, reveal, isPaused, onSelect }: Props): ReactElement {
   const load = useCallback(() => call('traffic.detail', { id }), [id])
   const detail = useLive(load, null, {
-    reloadOn: record && `${record.state} ${record.size} ${record.requestSize}`,
+    reloadOn: record && `${record.state} ${record.size} ${record.requestSize} ${record.mock}`,
   })
   const [editing, setEditing] = useState<TrafficDetail | null>(null)
+  const [draft, setDraft] = useState<MockDraft | null>(null)
+  // Each stays as it was chosen while the selection moves among its kind.
+  const [tabs, setTabs] = useState<Record<string, Tab>>({ stream: 'messages', plain: 'response' })
+  const kind = detail?.stream ? 'stream' : 'plain'
+  const tab = tabs[kind] as Tab
   const copyCurl = async (): Promise<void> => {
     await call('app.copy', { text: await call('traffic.curl', { id, reveal }) })
     showToast({ message: `Copied as curl${reveal ? '' : ', with credentials masked'}` })
@@ -37,6 +49,7 @@ export function RequestDetail({ id, record, reveal, onSelect }: Props): ReactEle
     detail?.isWhole
       ? attempt(call('traffic.replay', { id }).then(onSelect))
       : setEditing(detail ?? null)
+  const mock = (): void => attempt(call('mocks.draft', { id }).then(setDraft))
 
   return (
     <aside className="request-detail" aria-label="Request">
@@ -44,11 +57,17 @@ export function RequestDetail({ id, record, reveal, onSelect }: Props): ReactEle
         {detail && (
           <span className={`badge mono ${toneOf(detail)}`}>{detail.status || detail.state}</span>
         )}
-        <h2 className="grow truncate">{detail?.method}</h2>
+        <h2 className="truncate">
+          {detail?.method} {detail?.operation}
+        </h2>
+        <span className="grow muted selectable" title="Its id, for portico show and portico replay">
+          #{id}
+        </span>
         {detail && detail.stream !== 'websocket' && (
           <>
             <IconButton icon={RotateCw} label="Replay" onClick={replay} />
             <IconButton icon={Pencil} label="Edit and replay" onClick={() => setEditing(detail)} />
+            <IconButton icon={FlaskConical} label="Mock this response" onClick={mock} />
             <IconButton icon={Terminal} label="Copy as curl" onClick={() => attempt(copyCurl())} />
           </>
         )}
@@ -57,39 +76,44 @@ export function RequestDetail({ id, record, reveal, onSelect }: Props): ReactEle
       {detail === null && (
         <Notice tone="info">This request has been dropped to make room for newer ones.</Notice>
       )}
-      {detail && <Content detail={detail} />}
+      {detail && (
+        <>
+          <Summary detail={detail} />
+          <DetailTabs<Tab>
+            labels={detail.stream ? { messages: 'Messages', ...TABS } : TABS}
+            value={tab}
+            onChange={(chosen) => setTabs({ ...tabs, [kind]: chosen })}
+          >
+            {tab === 'messages' && <MessagesPanel detail={detail} isPaused={isPaused} />}
+            {tab === 'response' && <ResponsePanel detail={detail} />}
+            {tab === 'request' && <RequestPanel detail={detail} />}
+            {tab === 'facts' && <FactsPanel detail={detail} />}
+          </DetailTabs>
+        </>
+      )}
       {editing && (
         <ReplayDialog detail={editing} onSent={onSelect} onClose={() => setEditing(null)} />
       )}
+      {draft && <MockDialog {...draft} onClose={() => setDraft(null)} />}
     </aside>
   )
 }
 
-function Content({ detail }: { detail: TrafficDetail }): ReactElement {
-  const { url, site, route, upstream, client, version, state, stream, requestBody, responseBody } =
-    detail
+function Summary({ detail }: { detail: TrafficDetail }): ReactElement {
+  const { url, state, stream, mock } = detail
   const failure = detail.failure && describeFailure(detail.failure)
-  const query = [...new URLSearchParams(/\?(.*)/s.exec(url)?.[1])]
-  const facts: [string, string][] = [
-    ['Route', site === null ? 'No site' : `${site}, ${route ?? 'all paths'}`],
-    ['Upstream', upstream ?? 'None was reached'],
-    ['Client', `${client}, HTTP/${version}`],
-  ]
-  if (stream) {
-    const counts = `${formatSize(detail.requestSize)} sent, ${formatSize(detail.size)} received`
-    facts.push([
-      stream === 'websocket' ? 'WebSocket' : 'Event stream',
-      `${state === 'open' ? 'Open' : 'Closed'}; ${counts}`,
-    ])
-  }
   return (
-    <>
-      <code className="request-url selectable">{url}</code>
+    <div className="detail-summary">
+      <code className="request-url selectable" title={url}>
+        {url}
+      </code>
       {failure && (
         <Notice tone="bad" title={failure.title}>
           {failure.cause} {failure.next}
         </Notice>
       )}
+      {mock && !failure && <Notice tone="info">{MOCK_NOTES[mock]}</Notice>}
+      {detail.hasErrors && <Notice tone="bad">The answer lists GraphQL errors.</Notice>}
       {state === 'aborted' && !stream && (
         <Notice tone="info">The client left before the response was complete.</Notice>
       )}
@@ -97,41 +121,6 @@ function Content({ detail }: { detail: TrafficDetail }): ReactElement {
         <Notice tone="warn">The URL or the headers were too long to keep whole.</Notice>
       )}
       <Refusals of={detail.adaptations} />
-      <Pairs pairs={facts} isPlain />
-      <TimingBar detail={detail} />
-      <Adaptations of={detail.adaptations} />
-      {query.length > 0 && (
-        <Part title="Query">
-          <Pairs pairs={query} />
-        </Part>
-      )}
-      {requestBody && (
-        <Part title="Request body">
-          <Body view={requestBody} />
-        </Part>
-      )}
-      {responseBody && (
-        <Part title="Response body">
-          <Body view={responseBody} />
-        </Part>
-      )}
-      <Part title="Request headers">
-        <Pairs pairs={detail.requestHeaders} />
-      </Part>
-      {detail.responseHeaders.length > 0 && (
-        <Part title="Response headers">
-          <Pairs pairs={detail.responseHeaders} />
-        </Part>
-      )}
-    </>
-  )
-}
-
-function Part({ title, children }: { title: string; children: ReactNode }): ReactElement {
-  return (
-    <section aria-label={title}>
-      <h3>{title}</h3>
-      {children}
-    </section>
+    </div>
   )
 }

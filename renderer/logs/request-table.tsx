@@ -1,21 +1,15 @@
-import { useVirtualizer } from '@tanstack/react-virtual'
-import { memo, useLayoutEffect, useRef, type KeyboardEvent, type ReactElement } from 'react'
+import { memo, useMemo, type ReactElement } from 'react'
+import { plural } from '../../shared/text.ts'
 import type { TrafficRecord } from '../../shared/traffic.ts'
 import { formatSize } from '../../shared/units.ts'
-import { formatTime } from '../format.ts'
-import { useFollowEnd } from '../ui/use-follow-end.ts'
+import { formatDuration, formatTime } from '../format.ts'
+import { burstsOf, type Burst } from './bursts.ts'
+import { LiveList } from './live-list.tsx'
 import { outcomeOf, toneOf } from './outcome.ts'
 
-const ROW_HEIGHT = 28
-const STEPS: Record<string, number> = {
-  ArrowDown: 1,
-  ArrowUp: -1,
-  PageDown: 15,
-  PageUp: -15,
-  End: Infinity,
-  Home: -Infinity,
-}
-const COLUMNS = ['Time', 'Method', 'Status', 'Site', 'Path', 'Size', 'Duration']
+const COLUMNS = ['Time', 'Method', 'Status', 'Site', 'Path', 'Size', 'Duration', 'Waterfall']
+
+const idOf = ({ id }: TrafficRecord): number => id
 
 interface Props {
   records: TrafficRecord[]
@@ -24,39 +18,7 @@ interface Props {
 }
 
 export function RequestTable({ records, selectedId, onSelect }: Props): ReactElement {
-  const rows = useVirtualizer({
-    count: records.length,
-    getScrollElement: (): HTMLDivElement | null => ref.current,
-    estimateSize: () => ROW_HEIGHT,
-    overscan: 10,
-  })
-  // After the virtualizer, whose first effect scrolls to the top.
-  const { ref, isFollowing, onScroll } = useFollowEnd<HTMLDivElement>(records)
-
-  // As old rows are dropped from the top, the ones being read stay where they are.
-  const previous = useRef(records)
-  useLayoutEffect(() => {
-    const gone = previous.current.findIndex(({ id }) => id === records[0]?.id)
-    if (gone > 0 && !isFollowing.current && ref.current) ref.current.scrollTop -= gone * ROW_HEIGHT
-    previous.current = records
-  }, [records, ref, isFollowing])
-
-  const onKeyDown = (event: KeyboardEvent): void => {
-    if (event.key === 'Escape') return onSelect(null)
-    const step = STEPS[event.key]
-    if (step === undefined) return
-    event.preventDefault()
-    const current = records.findIndex(({ id }) => id === selectedId)
-    const next = Math.max(
-      Math.min((current === -1 ? records.length : current) + step, records.length - 1),
-      0,
-    )
-    onSelect(records[next]?.id ?? null)
-    rows.scrollToIndex(next)
-  }
-
-  const items = rows.getVirtualItems()
-  const isActiveDrawn = items.some(({ index }) => records[index]?.id === selectedId)
+  const bursts = useMemo(() => burstsOf(records), [records])
   return (
     <>
       <div className="request-row request-heading muted" aria-hidden="true">
@@ -64,61 +26,69 @@ export function RequestTable({ records, selectedId, onSelect }: Props): ReactEle
           <span key={column}>{column}</span>
         ))}
       </div>
-      <div
-        ref={ref}
-        className="request-table mono"
-        role="listbox"
-        aria-label="Requests"
-        aria-activedescendant={isActiveDrawn ? `request-${selectedId}` : undefined}
-        tabIndex={0}
-        onScroll={onScroll}
-        onKeyDown={onKeyDown}
+      <LiveList
+        label="Requests"
+        items={records}
+        idOf={idOf}
+        selectedId={selectedId}
+        onSelect={onSelect}
       >
-        <div style={{ height: rows.getTotalSize() }}>
-          {items.map(({ index, start }) => {
-            const record = records[index] as TrafficRecord
-            return (
-              <Row
-                key={record.id}
-                record={record}
-                top={start}
-                isSelected={record.id === selectedId}
-                onSelect={onSelect}
-              />
-            )
-          })}
-        </div>
-      </div>
+        {(record, index) => (
+          <Row
+            record={record}
+            {...(bursts[index] as Burst)}
+            isFirst={index > 0 && bursts[index] !== bursts[index - 1]}
+          />
+        )}
+      </LiveList>
     </>
   )
 }
 
-interface RowProps extends Pick<Props, 'onSelect'> {
+interface RowProps extends Burst {
   record: TrafficRecord
-  top: number
-  isSelected: boolean
+  /** Whether it starts a new burst. */
+  isFirst: boolean
 }
 
-const Row = memo(function Row({ record, top, isSelected, onSelect }: RowProps): ReactElement {
-  const { id, time, method, status, host, path, size, state, stream } = record
+const Row = memo(function Row({ record, isFirst, ...burst }: RowProps): ReactElement {
+  const { time, method, status, host, path, size, state, stream, mock, operation } = record
   return (
-    // oxlint-disable-next-line jsx-a11y/interactive-supports-focus -- the list has the focus, and names its active row
-    <div
-      id={`request-${id}`}
-      className="request-row"
-      role="option"
-      aria-selected={isSelected}
-      data-state={state}
-      style={{ top }}
-      onPointerDown={() => onSelect(id)}
-    >
+    <div className="request-row" data-state={state} data-is-first={isFirst}>
       <span className="muted">{formatTime(time)}</span>
       <span>{stream === 'websocket' ? 'WS' : method}</span>
       <b className={toneOf(record)}>{status || '···'}</b>
       <span className="muted">{host}</span>
-      <span className="request-path">{path}</span>
+      <span className="request-path row">
+        {operation !== null && <b className="truncate">{operation}</b>}
+        <span className={`truncate ${operation === null ? '' : 'muted'}`}>{path}</span>
+        {record.hasErrors && <span className="badge bad">errors</span>}
+        {record.messageCount > 0 && (
+          <span className="badge">
+            {plural(record.messageCount, stream === 'events' ? 'event' : 'message')}
+          </span>
+        )}
+        {mock && <span className="badge mocked">{mock === 'network' ? 'slowed' : 'mock'}</span>}
+      </span>
       <span className="muted">{state === 'pending' ? '' : formatSize(size)}</span>
       <span className="request-outcome">{outcomeOf(record)}</span>
+      <Waterfall record={record} {...burst} />
     </div>
   )
 })
+
+/** The wait for an answer, then the transfer. What is still going on runs off the end. */
+function Waterfall({ record, start, span }: { record: TrafficRecord } & Burst): ReactElement {
+  const { time, duration, respondedAfter, state, stream } = record
+  const share = (ms: number): string => `${Math.min((100 * ms) / span, 100)}%`
+  const isGoingOn = state === 'pending' || state === 'open'
+  const length = isGoingOn ? span : duration
+  const wait = respondedAfter ?? length
+  const title = `Began ${formatDuration(time - start)} into a span of ${formatDuration(span)}`
+  return (
+    <span className="waterfall" title={title} data-is-lasting={isGoingOn || stream !== null}>
+      <i style={{ marginLeft: share(time - start), width: share(wait) }} />
+      <i style={{ width: share(Math.max(length - wait, 0)) }} />
+    </span>
+  )
+}

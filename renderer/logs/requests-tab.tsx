@@ -1,19 +1,24 @@
 import { Download, Pause, Play, ScrollText, SearchX, Trash2 } from 'lucide-react'
 import { useMemo, useState, type ReactElement, type ReactNode } from 'react'
-import { messageOf } from '../../shared/errors.ts'
 import type { SiteView } from '../../shared/state.ts'
 import { plural } from '../../shared/text.ts'
-import { FILTER_EXAMPLE, parseFilter, type TrafficFilter } from '../../shared/traffic-filter.ts'
+import { FILTER_EXAMPLE } from '../../shared/traffic-filter.ts'
 import { call } from '../bridge.ts'
+import { MockBar } from '../mocks/mock-bar.tsx'
+import { NetworkMenu } from '../mocks/network-menu.tsx'
 import { Empty } from '../ui/empty.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { SearchBox } from '../ui/search-box.tsx'
+import { Switch } from '../ui/switch.tsx'
 import { attempt, showToast } from '../ui/toasts.tsx'
 import { RequestDetail } from './request-detail.tsx'
 import { RequestTable } from './request-table.tsx'
 import { SiteSelect } from './site-select.tsx'
 import { TrafficChart } from './traffic-chart.tsx'
+import { useFilter } from './use-filter.ts'
 import { useTraffic } from './use-traffic.ts'
+
+const NOISE_KEY = 'logs.hidesNoise'
 
 export function RequestsTab({ sites, tabs }: { sites: SiteView[]; tabs: ReactNode }): ReactElement {
   const [isPaused, setPaused] = useState(false)
@@ -22,16 +27,27 @@ export function RequestsTab({ sites, tabs }: { sites: SiteView[]; tabs: ReactNod
   const [reveal, setReveal] = useState(false)
   const [selectedId, setSelectedId] = useState<number | null>(null)
   const { records, dropped } = useTraffic(isPaused)
-  const { matches, fault } = useMemo(() => compile(text), [text])
-  const shown = useMemo(
-    () => records.filter((record) => (site === '' || record.site === site) && matches(record)),
-    [records, site, matches],
+  const [hidesNoise, setHidesNoise] = useState(() => localStorage.getItem(NOISE_KEY) === 'true')
+  const ofSite = useMemo(
+    () => (site === '' ? records : records.filter((record) => record.site === site)),
+    [records, site],
   )
+  const { matching, fault, isSearching } = useFilter(ofSite, text)
+  const shown = useMemo(
+    () => (hidesNoise ? matching.filter(({ isNoise }) => !isNoise) : matching),
+    [matching, hidesNoise],
+  )
+  const hidden = matching.length - shown.length
+  const chosenSite = sites.find(({ name }) => name === site)
   const selected = selectedId === null ? undefined : records[selectedId - (records[0]?.id ?? 0)]
 
   const exportHar = async (): Promise<void> => {
     const path = await call('app.exportHar', { ids: shown.map(({ id }) => id), reveal })
     if (path) showToast({ message: `Saved ${path}${reveal ? '' : ', with credentials masked'}` })
+  }
+  const hideNoise = (hides: boolean): void => {
+    localStorage.setItem(NOISE_KEY, String(hides))
+    setHidesNoise(hides)
   }
   const clear = async (): Promise<void> => {
     await call('traffic.clear')
@@ -44,12 +60,21 @@ export function RequestsTab({ sites, tabs }: { sites: SiteView[]; tabs: ReactNod
       <header className="logs-toolbar row">
         {tabs}
         <SiteSelect sites={sites} all="All sites" value={site} onChange={setSite} />
+        {chosenSite && <NetworkMenu site={chosenSite} />}
         <SearchBox
           label="Filter requests"
           placeholder={FILTER_EXAMPLE}
           value={text}
           onChange={setText}
         />
+        <label
+          className="noise-switch row"
+          title="A dev server's modules, source maps and hot reload"
+        >
+          <Switch label="Hide noise" checked={hidesNoise} onChange={hideNoise} />
+          <span>Hide noise</span>
+          {hidden > 0 && <span className="badge">{hidden.toLocaleString('en')}</span>}
+        </label>
         <IconButton
           icon={isPaused ? Play : Pause}
           label={isPaused ? 'Resume' : 'Pause'}
@@ -58,6 +83,7 @@ export function RequestsTab({ sites, tabs }: { sites: SiteView[]; tabs: ReactNod
         <IconButton icon={Download} label="Export as HAR" onClick={() => attempt(exportHar())} />
         <IconButton icon={Trash2} label="Clear" onClick={() => attempt(clear())} />
       </header>
+      <MockBar sites={sites} />
       <div className="logs-body" data-has-detail={selectedId !== null}>
         <div className="logs-list">
           {records.length === 0 && (
@@ -66,9 +92,15 @@ export function RequestsTab({ sites, tabs }: { sites: SiteView[]; tabs: ReactNod
               services.
             </Empty>
           )}
-          {records.length > 0 && shown.length === 0 && (
+          {records.length > 0 && shown.length === 0 && !isSearching && (
             <Empty icon={SearchX} title="No request matches">
-              Clear the filter, or try terms like <code>{FILTER_EXAMPLE}</code>.
+              {hidden > 0 ? (
+                `Turn off Hide noise to see ${plural(hidden, 'request')} of the dev server's own.`
+              ) : (
+                <>
+                  Clear the filter, or try terms like <code>{FILTER_EXAMPLE}</code>.
+                </>
+              )}
             </Empty>
           )}
           {shown.length > 0 && <TrafficChart records={shown} />}
@@ -81,6 +113,7 @@ export function RequestsTab({ sites, tabs }: { sites: SiteView[]; tabs: ReactNod
             id={selectedId}
             record={selected}
             reveal={reveal}
+            isPaused={isPaused}
             onSelect={setSelectedId}
           />
         )}
@@ -91,6 +124,8 @@ export function RequestsTab({ sites, tabs }: { sites: SiteView[]; tabs: ReactNod
             [
               (shown.length < records.length ? `${shown.length.toLocaleString('en')} of ` : '') +
                 plural(records.length, 'request'),
+              hidden > 0 && `${hidden.toLocaleString('en')} hidden as noise`,
+              isSearching && 'Searching',
               dropped > 0 && `${dropped.toLocaleString('en')} older dropped`,
               isPaused && 'Paused',
             ]
@@ -108,13 +143,4 @@ export function RequestsTab({ sites, tabs }: { sites: SiteView[]; tabs: ReactNod
       </footer>
     </>
   )
-}
-
-/** A term that is not finished yet filters nothing. */
-function compile(text: string): { matches: TrafficFilter; fault?: string } {
-  try {
-    return { matches: parseFilter(text) }
-  } catch (error) {
-    return { matches: () => true, fault: messageOf(error) }
-  }
 }

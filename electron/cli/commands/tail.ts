@@ -13,6 +13,7 @@ import { withClientFlags } from '../vproxy-config.ts'
 interface Flags {
   follow: boolean
   json?: boolean
+  ids?: boolean
   filter: string
   lines: number
 }
@@ -24,24 +25,25 @@ export function tail(program: Command): void {
     .option('-f, --filter <terms>', `as in the log viewer: '${FILTER_EXAMPLE}'`, '')
     .option('-n, --lines <count>', 'how many earlier requests to print', parseCount, 10)
     .option('--no-follow', 'stop after those')
+    .option('--ids', 'start each line with its id, for "show" and "replay"')
     .option('--json', 'print a JSON object a line')
-    .action(async (typed: string | undefined, { follow, json, filter, lines }: Flags) => {
+    .action(async (typed: string | undefined, { follow, json, ids, filter, lines }: Flags) => {
       const matches = parseFilter(filter)
       const name = typed === undefined ? undefined : parseSiteName(typed)
+      const lineOf = (record: TrafficRecord): string =>
+        json ? jsonLine(record) : (ids ? `#${record.id} ` : '') + trafficLine(record)
       const first = await openEngine()
-      const firstFeed = new TrafficFeed(first)
+      const firstFeed = new TrafficFeed(first, filter)
       try {
         const site = name === undefined ? undefined : await siteOf(first, name)
         const format = (record: TrafficRecord): string | null =>
-          (site === undefined || record.site === site) && matches(record)
-            ? (json ? jsonLine : trafficLine)(record)
-            : null
+          (site === undefined || record.site === site) && matches(record) ? lineOf(record) : null
         const earlier = (await firstFeed.next()).flatMap((record) => format(record) ?? [])
         for (const line of earlier.slice(Math.max(earlier.length - lines, 0))) print(line)
         if (!follow) return first.close()
         if (!json) print('---')
         stayConnected(first, async (engine) => {
-          const feed = engine === first ? firstFeed : new TrafficFeed(engine)
+          const feed = engine === first ? firstFeed : new TrafficFeed(engine, filter)
           engine.subscribe((event) => event === 'traffic' && void feed.printNew(format))
           await feed.printNew(format)
         })

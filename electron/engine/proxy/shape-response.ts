@@ -37,7 +37,7 @@ export function shapeResponses(exchange: Exchange, policy: Policy): void {
     exchange.header('accept-encoding') ?? '',
   )
 
-  exchange.shape = (status, original): ShapedResponse => {
+  alsoShape(exchange, (status, original): ShapedResponse => {
     let headers = responseHeaders ? editHeaders(original, responseHeaders) : original
     const type = findHeader(headers, 'content-type') ?? ''
     const filters: Transform[] = []
@@ -64,7 +64,7 @@ export function shapeResponses(exchange: Exchange, policy: Policy): void {
     const etag = valueIndex(headers, 'etag')
     if (headers[etag]?.startsWith('"')) headers[etag] = `W/${headers[etag]}`
     return { headers, filters }
-  }
+  })
 }
 
 /** Adds a step after those that the response already goes through. */

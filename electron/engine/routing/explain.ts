@@ -106,6 +106,7 @@ export function explainRequest(
   if (action.kind === 'redirect')
     return answer('redirect', [redirectLocation(outcome, action)], action.status)
   if (action.kind === 'files') return answer('files', [action.path + filePath(outcome)])
+  if (action.kind === 'onward') return refuse({ kind: 'no-route', subject: outcome.pathname })
   const pool: string[] = []
   for (const member of action.members) {
     const request = upstreamRequest(outcome, action, member)

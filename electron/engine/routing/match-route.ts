@@ -1,3 +1,4 @@
+import { NETWORK_KEYS } from '../../../shared/mock-schema.ts'
 import type { Captures } from './pattern.ts'
 import type { Policy } from './policy.ts'
 import { decodeAscii, hasPathPrefix, readingsOf } from './request-path.ts'
@@ -14,13 +15,16 @@ export interface RouteMatch {
 
 const NO_CAPTURES: Captures = new Map()
 
-/** Regex routes in the order given, then path routes from the longest, and those with a method first. */
+/**
+ * Regex routes in the order given, then path routes from the longest, with a method before without.
+ * Those that pass a request on come before any that takes it.
+ */
 export function inMatchOrder(routes: Route[]): Route[] {
   const rank = ({ match, methods }: Route): number =>
     match.kind === 'regex'
       ? Number.MAX_SAFE_INTEGER
       : 4 * match.prefix.length + 2 * Number(match.exact) + Number(methods !== null)
-  return routes.toSorted((a, b) => rank(b) - rank(a))
+  return routes.toSorted((a, b) => Number(isOnward(b)) - Number(isOnward(a)) || rank(b) - rank(a))
 }
 
 /** `path` is normalised. */
@@ -29,17 +33,32 @@ export function matchRoute(
   path: string,
   method: string,
 ): RouteMatch | null {
+  let found: RouteMatch | null = null
+  let onward: Policy | undefined
   for (const route of routes) {
     const { match, destination, methods } = route
     if (route.isOff || (methods !== null && !isAmong(method, methods))) continue
     if (match.kind === 'regex') {
-      const found = match.pattern.match(path)
-      if (found) return { route, destination, ...found }
+      const groups = match.pattern.match(path)
+      found = groups && { route, destination, ...groups }
     } else if (matchesPath(match.exact, match.prefix, path)) {
-      return { route, destination, captures: NO_CAPTURES, rest: path.slice(match.prefix.length) }
+      found = { route, destination, captures: NO_CAPTURES, rest: path.slice(match.prefix.length) }
     }
+    if (!found) continue
+    if (destination.action.kind !== 'onward') break
+    onward ??= destination.policy
+    found = null
   }
-  return fallback && { route: null, destination: fallback, captures: NO_CAPTURES, rest: path }
+  found ??= fallback && { route: null, destination: fallback, captures: NO_CAPTURES, rest: path }
+  return found && onward
+    ? { ...found, destination: withNetworkOf(onward, found.destination) }
+    : found
+}
+
+function withNetworkOf({ network, config }: Policy, { action, policy }: Destination): Destination {
+  const conditions = Object.fromEntries(NETWORK_KEYS.map((key) => [key, config[key]]))
+  const changed = { isActive: true, network, config: { ...policy.config, ...conditions } }
+  return { action, policy: { ...policy, ...changed } }
 }
 
 /**
@@ -53,7 +72,9 @@ export function guardsFor(sites: Site[], pathname: string, method: string): Poli
   const mayDiffer =
     all.some(({ destination }) => isGuard(destination.policy)) || (fallback && isGuard(fallback))
   if (all.length === 0 || !mayDiffer) return []
-  const routes = all.filter(({ methods }) => !methods || isAmong(method.toUpperCase(), methods))
+  const routes = all.filter(
+    (route) => !isOnward(route) && (!route.methods || isAmong(method.toUpperCase(), route.methods)),
+  )
   const solid = routes.filter(({ isTransparent }) => !isTransparent)
 
   const policies = new Set<Policy | undefined>()
@@ -69,6 +90,10 @@ export function guardsFor(sites: Site[], pathname: string, method: string): Poli
     }
   }
   return [...policies].filter((policy) => policy !== undefined).filter(isGuard)
+}
+
+function isOnward({ destination }: Route): boolean {
+  return destination.action.kind === 'onward'
 }
 
 /** HEAD is GET without the body (RFC 9110, section 9.3.2). */

@@ -3,7 +3,7 @@
 import { statSync } from 'node:fs'
 import { isAbsolute } from 'node:path'
 import { invalid, PorticoError } from '../../../shared/errors.ts'
-import { NETWORK_KEYS } from '../../../shared/mock-schema.ts'
+import { NETWORK_KEYS, passesOn } from '../../../shared/mock-schema.ts'
 import type { MockDetail, MocksCleared, MockView } from '../../../shared/mocks.ts'
 import type { RawSite } from '../../../shared/site-schema.ts'
 import { quote } from '../../../shared/text.ts'
@@ -17,6 +17,7 @@ import { optionsLayer, type Overlays } from './overlays.ts'
 const RULE_KEYS: string[] = ['path', 'regex', 'exact', 'method', 'respond', ...NETWORK_KEYS]
 const NO_NETWORK = { delay: 0, bandwidth: 0, failRate: 0, offline: false }
 const MAX_RULES = 200
+const NO_EFFECT = 'A mock needs "respond", like { status: 503 }, or a delay, bandwidth or failRate.'
 
 interface Rule extends MockSummary {
   id: number
@@ -51,10 +52,10 @@ export class Mocks {
 
   async set(site: string, options: RawSite, id?: number): Promise<MockView> {
     refuseOthers(options, RULE_KEYS, 'a mock')
-    if (options.respond === undefined)
-      throw invalid('A mock needs "respond", like { status: 503, json: { ok: false } }.')
+    if (options.respond === undefined && !passesOn(options)) throw invalid(NO_EFFECT)
     const built = buildSite(site, { routes: [options] }, this.from)
-    const [[route], [summary]] = [built.routes as [Route], mocksIn(built) as [MockSummary]]
+    const [[route], [summary]] = [built.routes as [Route], mocksIn(built)]
+    if (!summary) throw invalid(NO_EFFECT)
     checkFile(options.respond, route)
     const isReplaced = (other: Rule): boolean =>
       other.site === site && (other.id === id || matchOf(other.route) === matchOf(route))
