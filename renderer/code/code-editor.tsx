@@ -1,25 +1,23 @@
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands'
-import { css } from '@codemirror/lang-css'
-import { html } from '@codemirror/lang-html'
-import { javascript } from '@codemirror/lang-javascript'
 import { json } from '@codemirror/lang-json'
-import { xml } from '@codemirror/lang-xml'
 import { foldGutter, foldKeymap } from '@codemirror/language'
 import { openSearchPanel, search, searchKeymap } from '@codemirror/search'
 import { Compartment, EditorState, Transaction, type Extension } from '@codemirror/state'
 import { EditorView, highlightSpecialChars, keymap, lineNumbers } from '@codemirror/view'
 import { useEffect, useEffectEvent, useImperativeHandle, useRef, type ReactElement } from 'react'
+import { attempt } from '../ui/toasts.tsx'
 import { CODE_THEME } from './code-theme.ts'
 import type { CodeProps } from './code-view.tsx'
 import type { Language } from './language.ts'
 
-const LANGUAGES: Record<Language, () => Extension> = {
-  json,
-  html,
-  css,
-  xml,
-  javascript: () => javascript({ jsx: true, typescript: true }),
-  text: () => [],
+const LANGUAGES: Record<Language, () => Promise<Extension>> = {
+  json: async () => json(),
+  html: async () => (await import('@codemirror/lang-html')).html(),
+  css: async () => (await import('@codemirror/lang-css')).css(),
+  xml: async () => (await import('@codemirror/lang-xml')).xml(),
+  javascript: async () =>
+    (await import('@codemirror/lang-javascript')).javascript({ jsx: true, typescript: true }),
+  text: async () => [],
 }
 
 const PHRASES = { next: 'Next', previous: 'Previous', 'match case': 'Case', regexp: 'Regex' }
@@ -65,10 +63,12 @@ export function CodeEditor({ label, text, language, onChange, ref }: CodeProps):
   }, [label, isReadOnly])
 
   useEffect(() => {
-    const editor = view.current
-    if (!editor) return
-    const effects = grammar.reconfigure(LANGUAGES[language]())
-    editor.dispatch({ effects })
+    let isWanted = true
+    const use = (loaded: Extension): void => {
+      if (isWanted) view.current?.dispatch({ effects: grammar.reconfigure(loaded) })
+    }
+    attempt(LANGUAGES[language]().then(use))
+    return () => void (isWanted = false)
   }, [language, label, isReadOnly])
 
   useEffect(() => {

@@ -3,7 +3,7 @@
 import type { TrafficRecord } from '../../shared/traffic.ts'
 
 /** A lull of this long ends a burst, and so does lasting this long. */
-const LULL_MS = 1000
+const LULL_MS = 1500
 const MAX_BURST_MS = 20_000
 /** Few and round, so that bursts can be compared and an axis seldom changes. */
 const SPANS_MS = [250, 500, 1000, 2000, 3000, 5000, 10_000, 30_000]

@@ -77,7 +77,10 @@ function Folding({ title, pairs }: { title: string; pairs: [string, string][] })
           <ChevronRight />
           {title} <span className="muted">{pairs.length}</span>
         </summary>
-        <Pairs pairs={pairs} />
+        {/* oxlint-disable-next-line jsx-a11y/no-noninteractive-tabindex -- it scrolls, so the keyboard has to reach it */}
+        <div tabIndex={0}>
+          <Pairs pairs={pairs} />
+        </div>
       </details>
     </section>
   )

@@ -16,7 +16,7 @@ import { MessagesPanel } from './messages-panel.tsx'
 import { toneOf } from './outcome.ts'
 import { ReplayDialog } from './replay-dialog.tsx'
 
-const TABS = { response: 'Response', request: 'Request', facts: 'Timing and route' }
+const TABS = { response: 'Response', request: 'Request', facts: 'Details' }
 
 type Tab = keyof typeof TABS | 'messages'
 

@@ -3,6 +3,7 @@ import { plural } from '../../shared/text.ts'
 import type { TrafficRecord } from '../../shared/traffic.ts'
 import { formatSize } from '../../shared/units.ts'
 import { formatDuration, formatTime } from '../format.ts'
+import { MockMark } from '../mocks/mock-badge.tsx'
 import { burstsOf, type Burst } from './bursts.ts'
 import { LiveList } from './live-list.tsx'
 import { outcomeOf, toneOf } from './outcome.ts'
@@ -53,12 +54,16 @@ interface RowProps extends Burst {
 
 const Row = memo(function Row({ record, isFirst, ...burst }: RowProps): ReactElement {
   const { time, method, status, host, path, size, state, stream, mock, operation } = record
+  const shortHost = host.replace(/\.localhost$/, '')
   return (
     <div className="request-row" data-state={state} data-is-first={isFirst}>
       <span className="muted">{formatTime(time)}</span>
       <span>{stream === 'websocket' ? 'WS' : method}</span>
       <b className={toneOf(record)}>{status || '···'}</b>
-      <span className="muted">{host}</span>
+      <span className="muted">
+        {shortHost}
+        <span className="request-suffix">{host.slice(shortHost.length)}</span>
+      </span>
       <span className="request-path row">
         {operation !== null && <b className="truncate">{operation}</b>}
         <span className={`truncate ${operation === null ? '' : 'muted'}`}>{path}</span>
@@ -68,7 +73,7 @@ const Row = memo(function Row({ record, isFirst, ...burst }: RowProps): ReactEle
             {plural(record.messageCount, stream === 'events' ? 'event' : 'message')}
           </span>
         )}
-        {mock && <span className="badge mocked">{mock === 'network' ? 'slowed' : 'mock'}</span>}
+        <MockMark kind={mock} />
       </span>
       <span className="muted">{state === 'pending' ? '' : formatSize(size)}</span>
       <span className="request-outcome">{outcomeOf(record)}</span>

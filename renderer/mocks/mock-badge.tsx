@@ -1,7 +1,7 @@
 import './mocks.css'
 import { FlaskConical } from 'lucide-react'
 import type { ReactElement } from 'react'
-import { describeMock } from '../../shared/mocks.ts'
+import { describeMock, type MockKind } from '../../shared/mocks.ts'
 import type { SiteView } from '../../shared/state.ts'
 
 /** Nothing, for a site that behaves as its server does. */
@@ -16,4 +16,9 @@ export function MockBadge({ site }: { site: Pick<SiteView, 'mocks'> }): ReactEle
       {isPreset ? first.effect : active.length === 1 ? 'Mocked' : `${active.length} mocks`}
     </span>
   )
+}
+
+/** For a request's row. */
+export function MockMark({ kind }: { kind: MockKind | null }): ReactElement | null {
+  return kind && <span className="badge mocked">{kind === 'network' ? 'slowed' : 'mock'}</span>
 }

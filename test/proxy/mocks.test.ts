@@ -140,13 +140,35 @@ describe.skipIf(!RUNTIME)('mocks and network conditions', () => {
   test('delay holds a request, and a client that leaves meanwhile reaches no server', async () => {
     let hits = 0
     const server = await httpServer((_request, response) => response.end(String(++hits)))
-    const name = await portico.site(server.port, { delay: '300ms', timeout: '250ms' })
+    const name = await portico.site(server.port, { delay: '1h' })
     const left = begin(portico, name)
-    await expect.poll(async () => (await latest(name))?.mock, { interval: 5 }).toBe('network')
+    await expect.poll(() => latest(name)).toMatchObject({ mock: 'network', state: 'pending' })
     left.abort()
+    await expect.poll(() => latest(name)).toMatchObject({ state: 'aborted' })
+    await portico.call('mocks.network', { site: name, conditions: { delay: '300ms' } })
     const { result, ms } = await timed(send(portico, name))
     expect(result).toMatchObject({ text: '1', headers: { 'portico-mock': 'network' } })
     expect(ms).toBeGreaterThan(295)
+  })
+
+  test('a route with only conditions sends its requests where they would have gone', async () => {
+    const name = await portico.site(echoPort, {
+      routes: [
+        {
+          path: '/api/v2',
+          to: echoPort,
+          strip: true,
+          auth: 'me:$apr1$abcdefgh$h9FWgUz3n9YxylKLlR5SQ/',
+        },
+        { path: '/api', delay: '1ms' },
+      ],
+    })
+    const inner = await send(portico, name, { path: '/api/v2/a', headers: PASSWORD })
+    expect([inner.json().url, inner.headers['portico-mock']]).toEqual(['/a', 'network'])
+    expect((await send(portico, name, { path: '/api/v2/a' })).status).toBe(401)
+    await portico.call('mocks.set', { site: name, rule: { path: '/b', failRate: 1 } })
+    expect((await send(portico, name, { path: '/b' })).status).toBe(503)
+    expect((await send(portico, name, { path: '/c' })).headers).not.toHaveProperty('portico-mock')
   })
 
   test('requests share the bandwidth, and their bytes arrive whole', async () => {

@@ -5,6 +5,7 @@ import { parseWholeSiteName } from '../../../shared/site-names.ts'
 import type { RawSite } from '../../../shared/site-schema.ts'
 import { quote } from '../../../shared/text.ts'
 import type { Engine } from '../engine.ts'
+import { describeMatch } from '../routing/site-view.ts'
 import { detailOf } from '../traffic/detail.ts'
 import { draftMock } from '../traffic/draft-mock.ts'
 import { requireSite } from './site-calls.ts'
@@ -31,8 +32,12 @@ export function mockHandlers(engine: Pick<Engine, 'mocks' | 'proxy'>): Handlers<
     'mocks.clear': ({ site, id }) =>
       id === undefined ? mocks.clear(proxy.table.sites, anyOr(site)) : mocks.clearOne(id),
     'mocks.restore': ({ site }) => mocks.restore(proxy.table.sites, anyOr(site)),
-    'mocks.draft': async ({ id }) =>
-      draftMock(await detailOf(proxy.traffic.require(id), proxy.traffic.bodies)),
+    'mocks.draft': async ({ id }) => {
+      const detail = await detailOf(proxy.traffic.require(id), proxy.traffic.bodies)
+      const site = detail.site === null ? undefined : proxy.table.named(detail.site)
+      const taker = site?.routes.find(({ match }) => describeMatch(match) === detail.route)
+      return draftMock(detail, (taker?.destination ?? site?.fallback)?.policy.cors ?? false)
+    },
   }
 }
 

@@ -36,6 +36,8 @@ export function decidePreflight(
 /** Replaces whatever the server says on the matter. Portico's own error pages get it too. */
 export function shapeCors(delivery: Delivery): void {
   const { exchange } = delivery
+  // Browsers do not apply CORS to WebSockets.
+  if (exchange.request.upgrade !== null) return
   const origin = allowedOrigin(delivery)
   const method = preflightFor(exchange)
   alsoShape(exchange, (_status, original) => {

@@ -40,13 +40,14 @@ export function buildMock(config: RespondConfig, folder: string): MockAction {
   const defaults = ['Cache-Control', 'no-store', ...(type ? ['Content-Type', type] : [])]
   const edits = headerEdits(config.headers)
   const headers = edits ? editHeaders(defaults, edits) : defaults
+  const hasContent = status !== 204 && status !== 205 && status !== 304
   const mark = { set: [MOCK_HEADER, 'response'], drop: [MOCK_HEADER.toLowerCase()] }
   return {
     kind: 'mock',
     status,
     headers: editHeaders(headers, mark),
-    body: bytes,
-    path: file === undefined ? null : resolveUserPath(file, folder),
+    body: hasContent ? bytes : Buffer.alloc(0),
+    path: file === undefined || !hasContent ? null : resolveUserPath(file, folder),
   }
 }
 

@@ -13,8 +13,8 @@ const LEFT_OUT =
 /** In base64, it still fits in a message on the control socket. */
 const MAX_BODY_BYTES = 512 * 1024
 
-/** A rule that answers the same method and path as this exchange was answered. */
-export function draftMock(detail: TrafficDetail): MockDraft {
+/** A rule that answers as this exchange was answered. With `hasCors`, Portico adds those headers itself. */
+export function draftMock(detail: TrafficDetail, hasCors: boolean): MockDraft {
   const { site, method, status, responseBody: body } = detail
   if (site === null) throw new PorticoError('No site took this request, so it has none to mock.')
   if (detail.stream === 'websocket') throw new PorticoError("A WebSocket can't be mocked.")
@@ -22,6 +22,7 @@ export function draftMock(detail: TrafficDetail): MockDraft {
   const path = normalisePath(pathname)
   const notes: string[] = []
   if (query !== '') notes.push('A query is never matched, so this answers the path with any query.')
+  if (detail.operation !== null) notes.push('This answers every GraphQL operation at that path.')
   if (status === 304) notes.push("The answer was a 304, which has no body. The mock's is a 200.")
   const respond: RespondConfig = { status: status < 200 || status === 304 ? 200 : status }
 
@@ -29,6 +30,7 @@ export function draftMock(detail: TrafficDetail): MockDraft {
   for (const [key, value] of toPairs(endToEnd(detail.responseHeaders.flat()))) {
     const name = key.toLowerCase()
     if (LEFT_OUT.test(name) || (name === 'content-encoding' && body?.unpackedFrom)) continue
+    if (hasCors && name.startsWith('access-control-')) continue
     const text = Buffer.from(value, 'latin1').toString()
     headers[name] = Object.hasOwn(headers, name) ? `${headers[name]}, ${text}` : text
   }
