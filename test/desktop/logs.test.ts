@@ -171,7 +171,7 @@ describe.skipIf(!has.desktop)('the log viewer', { timeout: 120_000 }, () => {
     await detail.getByTitle('unfold', { exact: true }).click()
     await detail.getByRole('textbox', { name: 'Body' }).press('Control+f')
     await logs.keyboard.type('needle\n')
-    await detail.getByText('"needle"').waitFor()
+    await detail.getByText('"needle"', { exact: true }).waitFor()
     await click('Copy the body')
     await expect
       .poll(() => app.evaluate(({ clipboard }) => clipboard.readText().slice(-20)))
