@@ -14,5 +14,7 @@ export default defineConfig({
     target: 'chrome130',
     // The content security policy allows no data: URLs for scripts or styles.
     assetsInlineLimit: 0,
+    // The windows load from memory, not over a network.
+    chunkSizeWarningLimit: 1000,
   },
 })

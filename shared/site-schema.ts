@@ -1,7 +1,7 @@
 import * as z from 'zod'
 import { acmeSchema, keyPairSchema } from './certificate-schema.ts'
 import { parseEndpoint } from './endpoints.ts'
-import { methods, networkShape, respondSchema } from './mock-schema.ts'
+import { methods, networkShape, passesOn, respondSchema } from './mock-schema.ts'
 import { choice, flag, listOf, numeral, parsedBy, textOrNumber } from './schema-parts.ts'
 import { parseSiteName } from './site-names.ts'
 import { parseDuration, parseSize } from './units.ts'
@@ -133,8 +133,10 @@ export const routeSchema = routeOptions
     'A route needs either "path" or "regex".',
   )
   .refine(
-    ({ to, redirect, respond, closed }) =>
-      (to ?? redirect ?? respond) ? !(to && redirect) : closed,
+    (route) =>
+      (route.to ?? route.redirect ?? route.respond)
+        ? !(route.to && route.redirect)
+        : route.closed || passesOn(route),
     'A route needs either "to" or "redirect".',
   )
   .refine(

@@ -2,6 +2,7 @@ import { describeSharing, type Obstacle } from '../../shared/obstacles.ts'
 import type { SiteView, SourceId } from '../../shared/state.ts'
 import type { ControlClient } from '../client/control-client.ts'
 import { isNews, printWarning, say } from './output.ts'
+import { warnOfMocks } from './warn-of-mocks.ts'
 
 const MAX_SHOWN = 12
 
@@ -35,6 +36,7 @@ export async function warnOfObstacles(
 /** `shown` are the kinds that the caller has shown in another way. */
 export function printObstacles(sites: SiteView[], shown: Obstacle['kind'][] = []): void {
   for (const sharing of sites.map(describeSharing)) if (sharing && isNews(sharing)) say(sharing)
+  warnOfMocks(sites)
   const obstacles = sites
     // A command in this terminal speaks for itself.
     .flatMap(({ obstacles: all, process }) =>

@@ -21,11 +21,15 @@ import { info } from './commands/info.ts'
 import { init } from './commands/init.ts'
 import { kill } from './commands/kill.ts'
 import { list } from './commands/list.ts'
+import { mock } from './commands/mock.ts'
+import { network } from './commands/network.ts'
 import { remove } from './commands/remove.ts'
+import { replay } from './commands/replay.ts'
 import { restart } from './commands/restart.ts'
 import { run } from './commands/run.ts'
 import { serve } from './commands/serve.ts'
 import { setup } from './commands/setup.ts'
+import { show } from './commands/show.ts'
 import { start } from './commands/start.ts'
 import { status } from './commands/status.ts'
 import { stop } from './commands/stop.ts'
@@ -36,7 +40,8 @@ import { refuseStraySudo } from './sudo-guard.ts'
 
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Sites:': [add, remove, list, get, explain, importConfig],
-  'Dev servers:': [run, connect, disconnect, init, up, down, tail],
+  'Dev servers:': [run, connect, disconnect, init, up, down],
+  'Traffic:': [tail, show, replay, mock, network],
   'Engine:': [start, stop, restart, kill, status, daemon],
   'System:': [setup, uninstall, doctor, autolaunch],
   'Certificates:': [caroot, cert, certificates],

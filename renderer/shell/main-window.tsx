@@ -9,6 +9,7 @@ import { CertificatesScreen } from '../certificates/certificates-screen.tsx'
 import { ReplaceRootDialog } from '../certificates/replace-root-dialog.tsx'
 import { DoctorScreen } from '../doctor/doctor-screen.tsx'
 import { useChecks } from '../doctor/use-checks.ts'
+import { MockBar } from '../mocks/mock-bar.tsx'
 import { ProjectDialog } from '../processes/project-dialog.tsx'
 import { ProposalDialog, type Proposal } from '../processes/proposal-dialog.tsx'
 import { SettingsScreen } from '../settings/settings-screen.tsx'
@@ -86,7 +87,12 @@ export function MainWindow(): ReactElement {
     }
   }
 
-  const notices = engine && <Problems engine={engine} />
+  const notices = engine && (
+    <>
+      <Problems engine={engine} />
+      <MockBar sites={engine.sites} />
+    </>
+  )
   return (
     <div className="shell">
       <Sidebar state={state} screen={screen} checks={checkup.checks} onNavigate={navigate} />

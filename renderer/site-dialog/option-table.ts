@@ -2,6 +2,7 @@ import { invalid } from '../../shared/errors.ts'
 import { flag } from '../../shared/schema-parts.ts'
 import { quote } from '../../shared/text.ts'
 import { splitList } from '../format.ts'
+import { MOCK_OPTION_FIELDS } from '../mocks/option-fields.ts'
 
 export const TABS = {
   general: 'General',
@@ -280,6 +281,7 @@ export const OPTION_FIELDS: OptionField[] = [
     placeholder: 'No limit',
     hint: 'For each client.',
   },
+  ...MOCK_OPTION_FIELDS,
 ]
 
 /** A flag as it is written in config.yml, where "no" and "off" are text. */

@@ -2,6 +2,7 @@ import type { ReactElement } from 'react'
 import { describeFailure } from '../../shared/failures.ts'
 import type { TrafficRecord } from '../../shared/traffic.ts'
 import { outcomeOf, toneOf } from '../logs/outcome.ts'
+import { MockMark } from '../mocks/mock-badge.tsx'
 
 export function RequestList({ requests }: { requests: TrafficRecord[] }): ReactElement {
   return (
@@ -15,6 +16,7 @@ export function RequestList({ requests }: { requests: TrafficRecord[] }): ReactE
           <b className={toneOf(request)}>{request.status || '···'}</b>
           <span className="request-method truncate muted">{request.method}</span>
           <span className="grow truncate selectable">{request.path}</span>
+          <MockMark kind={request.mock} />
           <span className="muted">{outcomeOf(request)}</span>
         </li>
       ))}

@@ -5,6 +5,7 @@ import { isPlainName } from '../../shared/site-names.ts'
 import type { SiteView } from '../../shared/state.ts'
 import type { TrafficRecord } from '../../shared/traffic.ts'
 import { call, useLive } from '../bridge.ts'
+import { SiteMocks } from '../mocks/site-mocks.tsx'
 import { ProcessPanel } from '../processes/process-panel.tsx'
 import { isOff, isOn } from '../site-dialog/option-table.ts'
 import { IconButton } from '../ui/icon-button.tsx'
@@ -54,6 +55,7 @@ export function SiteDetail({ site, sharedAt, onEdit, onClose }: Props): ReactEle
       {looksLikeHostCheck(site, requests?.[0]) && <HostCheckHint name={name} />}
       {site.process && <ProcessPanel name={name} process={site.process} />}
       <SiteRoutes site={site} />
+      <SiteMocks site={site} />
       <Adaptations
         of={adaptations}
         onTurnOff={site.source === 'config' ? () => changeSite(name, { adapt: false }) : undefined}

@@ -2,6 +2,7 @@ import type { KeyboardEvent, ReactElement } from 'react'
 import { obstacleTitles } from '../../shared/obstacles.ts'
 import { healthLabel, SOURCE_LABELS, type Health, type SiteView } from '../../shared/state.ts'
 import { plural } from '../../shared/text.ts'
+import { MockBadge } from '../mocks/mock-badge.tsx'
 import { CopyButton } from '../ui/icon-button.tsx'
 import { StatusMark, type Tone } from '../ui/status-mark.tsx'
 import { Switch } from '../ui/switch.tsx'
@@ -56,6 +57,7 @@ export function SiteRow(props: Props): ReactElement {
           </button>
           {site.subdomains && <span className="badge site-extra">+ subdomains</span>}
           {site.share && <span className="badge">Shared</span>}
+          <MockBadge site={site} />
         </p>
         <p className="site-target row muted">
           <span className="truncate">{target}</span>

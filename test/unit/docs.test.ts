@@ -21,7 +21,7 @@ test('configuration.md has a table row for every option and setting', () => {
   expect(keys.filter((key) => !text.includes(`\n| \`${key}\` |`))).toEqual([])
 })
 
-describe.each(['configuration.md', 'running.md', 'certificates.md', 'frameworks.md'])(
+describe.each(['configuration.md', 'running.md', 'certificates.md', 'frameworks.md', 'mocking.md'])(
   'the YAML in %s',
   (name) => {
     const examples = [...page(name).matchAll(/^```ya?ml\n(.*?)^```/gms)].map(

@@ -14,6 +14,7 @@ interface Flags {
   spa?: boolean
   insecure?: boolean
   share?: boolean
+  cors?: boolean
   rewriteHost?: boolean
   adapt: boolean
 }
@@ -40,6 +41,7 @@ export function add(program: Command): void {
     .option('--rewrite-host', "send the target's own address as Host, not the site's name")
     .option('--no-adapt', 'change nothing to suit the dev server, even if it refuses the name')
     .option('--share', 'let other devices on the local network reach it')
+    .option('--cors', 'let pages of your other sites, and no others, call it')
     .option('--insecure', 'for an https:// target: accept any certificate')
     .addHelpText('after', EXAMPLES)
     .action(async (typedName: string, typedTarget: string, { alias, adapt, ...options }: Flags) => {

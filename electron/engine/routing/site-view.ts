@@ -3,7 +3,7 @@ import type { Failure } from '../../../shared/failures.ts'
 import { exampleHost } from '../../../shared/site-names.ts'
 import type { RouteView, SiteView } from '../../../shared/state.ts'
 import { origin, siteUrl, type Ports } from '../../../shared/urls.ts'
-import { describeAnswer } from './mocking.ts'
+import { describeAnswer, describeNetwork } from './mocking.ts'
 import {
   destinationsOf,
   namesOf,
@@ -61,6 +61,7 @@ export function describeDestination({ action, policy }: Destination): string {
   if (action.kind === 'proxy') return action.members.map(({ label }) => label).join(', ')
   if (action.kind === 'process') return 'its own command'
   if (action.kind === 'mock') return describeAnswer(action)
+  if (action.kind === 'onward') return policy.network ? describeNetwork(policy.network) : 'as usual'
   if (action.kind === 'demo') return 'built-in page'
   return action.kind === 'redirect' ? action.location : action.path
 }

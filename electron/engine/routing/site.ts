@@ -64,9 +64,15 @@ export type Match =
   { kind: 'path'; prefix: string; exact: boolean } | { kind: 'regex'; pattern: Pattern }
 
 export interface Destination {
-  /** `process` is whichever port the site's command opens. */
+  /** `process` is whichever port the site's command opens. `onward` only sets the network. */
   action:
-    ProxyAction | FilesAction | RedirectAction | MockAction | { kind: 'process' } | { kind: 'demo' }
+    | ProxyAction
+    | FilesAction
+    | RedirectAction
+    | MockAction
+    | { kind: 'process' }
+    | { kind: 'demo' }
+    | { kind: 'onward' }
   policy: Policy
 }
 

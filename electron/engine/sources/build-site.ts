@@ -3,6 +3,7 @@ import type * as z from 'zod'
 import type { AcmeConfig } from '../../../shared/certificate-schema.ts'
 import type { Endpoint } from '../../../shared/endpoints.ts'
 import { invalid, PorticoError } from '../../../shared/errors.ts'
+import { passesOn } from '../../../shared/mock-schema.ts'
 import { isAddress } from '../../../shared/names.ts'
 import { ruleOf } from '../../../shared/site-names.ts'
 import {
@@ -242,6 +243,7 @@ function buildDestination(
   folder: string,
 ): Destination {
   const { to = [], redirect, ping = [] } = config
+  if (passesOn(config)) return { policy, action: { kind: 'onward' } }
   if (config.respond) return { policy, action: buildMock(config.respond, folder) }
   if (redirect !== undefined) {
     return {
