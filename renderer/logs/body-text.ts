@@ -4,7 +4,9 @@ export type Content = Pick<BodyView, 'type' | 'base64' | 'isCut'>
 
 /** `binary` has a byte for each character. */
 export function bytesOf(binary: string): Uint8Array {
-  return new Uint8Array(binary.length).map((_, index) => binary.charCodeAt(index))
+  const bytes = new Uint8Array(binary.length)
+  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index)
+  return bytes
 }
 
 export function base64Of(text: string): string {

@@ -17,15 +17,13 @@ export interface AnswerForm {
   base64: string
 }
 
-const JSON_TYPE = { 'content-type': 'application/json' }
-
 export function answerFormOf(respond: unknown): AnswerForm {
   const given = (typeof respond === 'object' ? respond : { status: respond }) as RespondConfig
   const { status = 200, headers = {}, json, file = '', base64 = '' } = given ?? {}
   const body = json === undefined ? String(given?.body ?? '') : JSON.stringify(json)
   return {
     status: String(status),
-    headers: headerLines(Object.entries(json === undefined ? headers : withJsonType(headers))),
+    headers: headerLines(Object.entries(headers)),
     kind: file ? 'file' : base64 ? 'base64' : 'body',
     body: isJson(body) ? indentJson(body) : body,
     file,
@@ -33,19 +31,21 @@ export function answerFormOf(respond: unknown): AnswerForm {
   }
 }
 
-/** The body stays text, since parsing JSON would round big numbers. Throws on a bad header line. */
+/** Throws on a bad header line. */
 export function respondOf(form: AnswerForm): RawSite {
-  const { kind } = form
-  const typed = Object.fromEntries(parseHeaders(form.headers))
-  const headers = kind === 'body' && isJson(form.body) ? withJsonType(typed) : typed
+  const { kind, body } = form
+  const headers = Object.fromEntries(parseHeaders(form.headers))
+  let content: RawSite = form[kind] !== '' || kind === 'file' ? { [kind]: form[kind] } : {}
+  if (kind === 'body' && isJson(body)) {
+    const json: unknown = JSON.parse(body)
+    // Parsing rounds big numbers and drops repeated keys, so such a body stays text.
+    if (indentJson(JSON.stringify(json)) === indentJson(body)) content = { json }
+    else if (!/^\s*content-type\s*:/im.test(form.headers))
+      headers['content-type'] = 'application/json'
+  }
   return {
     ...withOption({}, 'status', form.status.trim()),
     ...(Object.keys(headers).length > 0 && { headers }),
-    ...((form[kind] !== '' || kind === 'file') && { [kind]: form[kind] }),
+    ...content,
   }
-}
-
-function withJsonType(headers: Record<string, string>): Record<string, string> {
-  const hasType = Object.keys(headers).some((name) => /^content-type$/i.test(name))
-  return hasType ? headers : { ...JSON_TYPE, ...headers }
 }

@@ -8,6 +8,7 @@ import { MessageLog, MessageStore } from '../../electron/engine/traffic/message-
 import { WebSocketReader } from '../../electron/engine/traffic/websocket-reader.ts'
 import { burstsOf } from '../../renderer/logs/bursts.ts'
 import { partsOf } from '../../renderer/logs/multipart.ts'
+import { answerFormOf, respondOf } from '../../renderer/mocks/answer-form.ts'
 import { parseFilter, searchesBodies } from '../../shared/traffic-filter.ts'
 
 const [FIN, PACKED, TEXT, BINARY, PING] = [0x80, 0x40, 1, 2, 9]
@@ -162,4 +163,13 @@ test('a lull starts a new time axis, and a stream does not stretch one', () => {
   ]
   const first = { start: 0, span: 500 }
   expect(burstsOf(records)).toEqual([first, first, { start: 9000, span: 250 }])
+})
+
+test("a mock's fields give its answer back as it was, big numbers included", () => {
+  const written = { status: 503, headers: { 'Retry-After': '5' }, json: { ok: [false] } }
+  expect(respondOf(answerFormOf(written))).toEqual(written)
+  expect(respondOf(answerFormOf({ body: '[12345678901234567890]' }))).toMatchObject({
+    headers: { 'content-type': 'application/json' },
+    body: expect.stringContaining('12345678901234567890'),
+  })
 })
