@@ -50,7 +50,12 @@ export function respondSchema(
   const shape = {
     status: numeral(z.int({ error: STATUS_ERROR }).min(200, STATUS_ERROR).max(599, STATUS_ERROR)),
     headers,
-    json: z.unknown(),
+    json: z
+      .unknown()
+      .refine(
+        (data) => !holdsHugeNumber(data),
+        'A number in it has too many digits to keep. Put the JSON in "body" or a "file".',
+      ),
     body: z
       .union([z.string(), z.number(), z.boolean()], {
         error: 'Expected text. For a structure, use "json".',
@@ -77,6 +82,11 @@ export function respondSchema(
   const isStatus = (value: unknown): boolean =>
     typeof value === 'number' || (typeof value === 'string' && /^\s*\d+\s*$/.test(value))
   return z.preprocess((value) => (isStatus(value) ? { status: value } : value), answer)
+}
+
+export function holdsHugeNumber(data: unknown): boolean {
+  if (typeof data === 'number') return Math.abs(data) > Number.MAX_SAFE_INTEGER
+  return typeof data === 'object' && data !== null && Object.values(data).some(holdsHugeNumber)
 }
 
 function parseBandwidth(text: string): number {

@@ -59,7 +59,7 @@ const Row = memo(function Row({ record, isFirst, ...burst }: RowProps): ReactEle
     <div className="request-row" data-state={state} data-is-first={isFirst}>
       <span className="muted">{formatTime(time)}</span>
       <span>{stream === 'websocket' ? 'WS' : method}</span>
-      <b className={toneOf(record)}>{status || '···'}</b>
+      <b className={toneOf(record)}>{status || (state === 'pending' ? '···' : '–')}</b>
       <span className="muted">
         {shortHost}
         <span className="request-suffix">{host.slice(shortHost.length)}</span>

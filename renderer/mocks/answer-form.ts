@@ -2,7 +2,7 @@
 
 import { headerLines, parseHeaders } from '../../shared/header-lines.ts'
 import { isJson } from '../../shared/is-json.ts'
-import type { RespondConfig } from '../../shared/mock-schema.ts'
+import { holdsHugeNumber, type RespondConfig } from '../../shared/mock-schema.ts'
 import type { RawSite } from '../../shared/site-schema.ts'
 import { indentJson } from '../logs/body-text.ts'
 import { withOption } from './with-option.ts'
@@ -39,7 +39,8 @@ export function respondOf(form: AnswerForm): RawSite {
   if (kind === 'body' && isJson(body)) {
     const json: unknown = JSON.parse(body)
     // Parsing rounds big numbers and drops repeated keys, so such a body stays text.
-    if (indentJson(JSON.stringify(json)) === indentJson(body)) content = { json }
+    const isSame = indentJson(JSON.stringify(json)) === indentJson(body)
+    if (isSame && !holdsHugeNumber(json)) content = { json }
     else if (!/^\s*content-type\s*:/im.test(form.headers))
       headers['content-type'] = 'application/json'
   }

@@ -60,6 +60,31 @@ test("a project's mock serves only the project's own files, and its file is neve
   expect(readFileSync(file, 'utf8')).toBe(text)
 })
 
+test('JSON in a file keeps its nulls and numbers, through an anchor and an edit', async () => {
+  const config = `x-cart: &cart { next: null, price: 42.50, sku: "007", items: [{ note: ~ }] }
+sites:
+  shop:
+    routes:
+      - { path: /cart, respond: { json: *cart } }
+      - { path: /nobody, respond: { json: null } }
+`
+  const portico = await Portico.start({ 'config.yml': config })
+  const texts = () =>
+    Promise.all(
+      ['/cart', '/nobody'].map(
+        async (path) => (await send(portico, 'shop.localhost', { path })).text,
+      ),
+    )
+  const expected = ['{"next":null,"price":42.5,"sku":"007","items":[{"note":null}]}', 'null']
+  expect(await texts()).toEqual(expected)
+  const [{ options }] = await portico.call('sites.list')
+  await portico.call('sites.update', {
+    name: 'shop',
+    changes: { routes: options.routes.toReversed() },
+  })
+  expect(await texts()).toEqual(expected)
+})
+
 const ADMIN = { path: '/admin', to: 1, auth: 'me:$apr1$abcdefgh$abcdefghijklmnopqrstuv' }
 
 test.each([

@@ -271,6 +271,7 @@ describe.skipIf(!RUNTIME)('mocks and network conditions', () => {
   test.each([
     [{ path: '/a', respond: { status: 99 } }, '200 to 599'],
     [{ path: '/a', respond: { jsno: 1 } }, '"jsno" is not part of an answer'],
+    [{ path: '/a', respond: { json: [2 ** 60] } }, 'too many digits'],
     [{ path: '/a', respond: { json: 1, body: 'a' } }, 'one of'],
     [{ path: '/a', respond: { headers: { A: 'b\r\nC: d' } } }, 'one line'],
     [{ path: '/a', respond: { file: 'cart.json' } }, 'full path'],
