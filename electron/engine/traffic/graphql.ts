@@ -18,7 +18,7 @@ export function hasErrors(body: Buffer): boolean {
   const text = body.toString()
   const answer = parse(text)
   // Of a body that was cut, only the start can be judged.
-  if (answer === undefined) return /^\s*\[?\s*\{\s*"errors"\s*:\s*\[\s*\{/.test(text)
+  if (answer === undefined) return /^\s*\[?\s*\{\s*"errors"\s*:\s*\[\s*\{/.test(text.slice(0, 200))
   return [answer].flat().some((own) => {
     const { errors } = Object(own) as { errors?: unknown }
     return Array.isArray(errors) && errors.length > 0
@@ -31,7 +31,9 @@ function requestsIn(query: string, type: string, body: Buffer | null): unknown {
   if (!body.includes('"query"') && !body.includes('"operationName"')) return []
   const text = body.toString()
   // An upload has the request in a part of its own.
-  const json = /multipart/i.test(type) ? /name="operations"[^]*?\r\n\r\n(.*)/.exec(text)?.[1] : text
+  const json = /multipart/i.test(type)
+    ? /name="operations"[^]{0,300}?\r\n\r\n(.*)/.exec(text)?.[1]
+    : text
   return parse(json ?? '') ?? []
 }
 
