@@ -8,7 +8,7 @@ import { MAX_DEPTH, MAX_TOKENS, parseBounded } from './bounded-yaml.ts'
 
 /** A node, after its children. An alias gives the number of the mark that it stands for. */
 export type Mark =
-  | [kind: 'scalar', line: number, value: string | number | boolean | null]
+  | [kind: 'scalar', line: number, value: string | number | boolean | null, number?: number]
   | [kind: 'list' | 'map', line: number, children: number]
   | [kind: 'alias', line: number, mark: number]
 
@@ -97,7 +97,9 @@ class Outliner {
 
   #addScalar(node: Scalar | null, role: Role): Extent {
     const value = node && (role === 'key' ? keyText(node) : plainValue(node, role))
-    this.#marks.push(['scalar', this.lineOf(node), value])
+    const mark: Mark = ['scalar', this.lineOf(node), value]
+    if (typeof value === 'string' && Number.isFinite(node?.value)) mark[3] = node?.value as number
+    this.#marks.push(mark)
     return { values: 1, characters: String(value).length, depth: 0 }
   }
 

@@ -1,6 +1,7 @@
 import { textOf } from '../../../shared/text.ts'
 import { FileFault } from '../../system/file-fault.ts'
 import type { Sliced } from './slices.ts'
+import { withData } from './yaml-data.ts'
 import type { Mark } from './yaml-outline.ts'
 
 /** A part of a YAML file. Aliases and merges are resolved, so no reader has to know of them. */
@@ -8,6 +9,8 @@ export interface YamlNode {
   line: number
   /** The plain value, with its empty options left out. Aliases share it, so it must not be changed. */
   value: unknown
+  /** What `value` is as a number, where it was kept as text so as to lose no digit. */
+  number?: number
   entries?: YamlEntry[]
   items?: YamlNode[]
 }
@@ -26,9 +29,9 @@ export function* treeOf(batches: string[]): Sliced<YamlNode> {
   const byMark: YamlNode[] = []
   const open: YamlNode[] = []
   for (const batch of batches) {
-    for (const [kind, line, content] of JSON.parse(batch) as Mark[]) {
+    for (const [kind, line, content, number] of JSON.parse(batch) as Mark[]) {
       let node: YamlNode
-      if (kind === 'scalar') node = { line, value: content ?? undefined }
+      if (kind === 'scalar') node = { line, value: content ?? undefined, number }
       else if (kind === 'alias') node = byMark[content] as YamlNode
       else {
         const items = open.splice(open.length - content)
@@ -67,7 +70,7 @@ function* mapOf(line: number, keysAndValues: YamlNode[]): Sliced<YamlNode> {
     const [name, node] = keysAndValues.slice(at, at + 2) as [YamlNode, YamlNode]
     const key = textOf(name.value ?? '')
     if (key === MERGE_KEY) for (const other of node.items ?? [node]) merged.push(other)
-    else add({ key, line: name.line, node, isRepeat: keys.has(key) })
+    else add({ key, line: name.line, node: withData(key, node), isRepeat: keys.has(key) })
     if (at % 1000 === 998) yield
   }
   for (const other of merged) {
