@@ -1,10 +1,13 @@
-import { app, Menu, shell, Tray, type MenuItemConstructorOptions as Item } from 'electron'
+import { Menu, shell, Tray, type MenuItemConstructorOptions as Item } from 'electron'
 import { CONDITION_LABELS, conditionOf, type Condition } from '../../shared/app-state.ts'
 import { obstacleTitles } from '../../shared/obstacles.ts'
 import type { ProcessAction } from '../../shared/processes.ts'
+import { isPublic } from '../../shared/sharing.ts'
 import { healthLabel, type Health, type SiteView } from '../../shared/state.ts'
 import { assetPath } from '../assets.ts'
 import type { EngineLink } from './engine-link.ts'
+import { quitAfterAsking } from './quit.ts'
+import { linkItem, menuText, shareItem } from './tray-sharing.ts'
 import type { Windows } from './windows.ts'
 
 const MAX_SITES = 15
@@ -22,7 +25,7 @@ const MARKS: Record<Health['state'], string> = { up: '●', down: '▲', off: '�
 const SEPARATOR: Item = { type: 'separator' }
 
 export class AppTray {
-  readonly #tray = new Tray(iconFor('starting'))
+  readonly #tray = new Tray(iconFor(ICONS.starting))
   #shown = ''
 
   constructor(
@@ -41,8 +44,12 @@ export class AppTray {
     const shown = JSON.stringify(items)
     if (shown === this.#shown) return
     this.#shown = shown
-    this.#tray.setImage(iconFor(condition))
-    this.#tray.setToolTip(`Portico: ${CONDITION_LABELS[condition]}`)
+    const { state } = this.link
+    const open = state.phase === 'running' ? state.engine.links.filter(isPublic) : []
+    const publicSites = open.map(({ site }) => `\n${site} is public`).join('')
+    // That something is public matters more than any other state.
+    this.#tray.setImage(iconFor(publicSites ? 'public' : ICONS[condition]))
+    this.#tray.setToolTip(`Portico: ${CONDITION_LABELS[condition]}${publicSites}`)
     this.#tray.setContextMenu(Menu.buildFromTemplate(items))
   }
 
@@ -50,6 +57,7 @@ export class AppTray {
     const { link, windows } = this
     const engine = link.state.phase === 'running' ? link.state.engine : null
     const open = (): void => windows.showMain()
+    const hasMocks = engine?.sites.some(({ mocks }) => mocks.some((mock) => !mock.isOff))
     const power: Item = engine
       ? {
           label: engine.paused ? 'Resume' : 'Pause',
@@ -58,6 +66,7 @@ export class AppTray {
       : { label: 'Start', enabled: condition === 'stopped', click: () => void link.start() }
     return [
       { label: `Portico: ${CONDITION_LABELS[condition]}`, enabled: false },
+      ...(engine?.links.map((own) => linkItem(own, link, windows)) ?? []),
       ...(engine?.problems.slice(0, 3).map(({ title }) => ({ label: title, click: open })) ?? []),
       SEPARATOR,
       ...(engine ? [...this.#siteItems(engine.sites), SEPARATOR] : []),
@@ -66,11 +75,15 @@ export class AppTray {
         enabled: engine !== null,
         click: () => windows.showMain('add-domain'),
       },
+      ...(engine ? [shareItem(engine.sites.slice(0, MAX_SITES), windows)] : []),
       { label: 'Logs', click: () => windows.showLogs() },
+      ...(hasMocks
+        ? [{ label: 'Clear mocks', click: () => void link.call('mocks.clear', {}) }]
+        : []),
       power,
       SEPARATOR,
       { label: 'Open Portico', click: open },
-      { label: 'Quit Portico', click: () => app.quit() },
+      { label: 'Quit Portico', click: () => void quitAfterAsking(link) },
     ]
   }
 
@@ -78,7 +91,7 @@ export class AppTray {
     const { name, url, health, process } = site
     const obstacles = obstacleTitles(site).join(', ')
     const note = obstacles || (health.state === 'up' ? '' : healthLabel(health))
-    const label = `${MARKS[obstacles ? 'down' : health.state]}  ${name.replaceAll('&', '&&')}${note && ` (${note})`}`
+    const label = `${MARKS[obstacles ? 'down' : health.state]}  ${menuText(name)}${note && ` (${note})`}`
     const open: Item = {
       // So that a change of address, which no label shows, also sets the menu again.
       id: url || name,
@@ -112,7 +125,7 @@ export class AppTray {
 }
 
 /** macOS tints a file whose name ends in Template to suit the menu bar. */
-function iconFor(condition: Condition): string {
+function iconFor(state: string): string {
   const suffix = process.platform === 'darwin' ? 'Template' : ''
-  return assetPath('icons', `tray-${ICONS[condition]}${suffix}.png`)
+  return assetPath('icons', `tray-${state}${suffix}.png`)
 }

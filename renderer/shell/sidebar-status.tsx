@@ -5,6 +5,7 @@ import type { EngineState } from '../../shared/state.ts'
 import { call } from '../bridge.ts'
 import { caStateOf, type CaState } from '../certificates/ca-state.ts'
 import { useSetupPlan } from '../setup/use-setup-plan.ts'
+import { PublicLinks } from '../sharing/public-links.tsx'
 import { IconButton } from '../ui/icon-button.tsx'
 import { StatusMark, type Tone } from '../ui/status-mark.tsx'
 import { attempt } from '../ui/toasts.tsx'
@@ -38,6 +39,7 @@ function Status(props: Props & { engine: EngineState | null; ca: CaState }): Rea
   const Icon = SHIELDS[ca.tone]
   return (
     <div className="sidebar-status">
+      {engine && <PublicLinks links={engine.links} />}
       <button type="button" className="status-row" onClick={onSeeCertificates}>
         <Icon className={ca.tone} />
         <span className="grow">

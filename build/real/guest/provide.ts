@@ -13,7 +13,8 @@ const PACKAGES = [
   'systemd-sysv dbus dbus-user-session libpam-systemd sudo polkitd pkexec',
   'systemd-resolved libnss-resolve network-manager dnsmasq-base avahi-daemon libnss-mdns',
   'ca-certificates openssl p11-kit libnss3-tools firefox-esr default-jdk-headless',
-  'docker.io iptables busybox-static',
+  'docker.io docker-compose iptables busybox-static',
+  'chromium openssh-server zbar-tools libplist-utils',
   'curl iproute2 procps bind9-dnsutils libstdc++6',
 ].flatMap((line) => line.split(' '))
 
@@ -28,7 +29,7 @@ const CUSTOMISE = `
   echo 'dev ALL=(ALL) NOPASSWD: ALL' > /etc/sudoers.d/dev
   mkdir -p /var/lib/systemd/linger
   touch /var/lib/systemd/linger/dev
-  systemctl -q disable NetworkManager docker docker.socket containerd avahi-daemon
+  systemctl -q disable NetworkManager docker docker.socket containerd avahi-daemon ssh
   systemctl -q mask systemd-binfmt.service proc-sys-fs-binfmt_misc.automount console-getty.service \\
     systemd-journald-audit.socket systemd-pstore.service systemd-modules-load.service \\
     systemd-sysctl.service apt-daily.timer apt-daily-upgrade.timer fstrim.timer \\

@@ -3,6 +3,7 @@
 import { isLoopbackHost } from '../../../shared/targets.ts'
 import { findHeader, withoutHeaders, type RawHeaders } from '../http/headers.ts'
 import type { RoutingTable } from '../routing/routing-table.ts'
+import { namesOf } from '../routing/site.ts'
 import { unpack, type Answer, type Hold } from '../upstream/held-answer.ts'
 import { rehearse } from '../upstream/rehearse.ts'
 import type { Relay, Reviewer } from '../upstream/relay.ts'
@@ -60,11 +61,15 @@ export class DevServerReviewer implements Reviewer {
       const value = headers[i] as string
       if (!value.includes('http') || !REDIRECT_HEADER.test(headers[i - 1] as string)) continue
       const { exchange, decision, origins, lessons } = this.negotiation
+      const names = namesOf(decision.name.site)
+      const isStandIn = decision.name.by === 'exact' && !names.includes(decision.host)
       const corrected = correctRedirect(value, {
         site: origins.site,
         serverPort: plan.target.kind === 'tcp' ? plan.target.port : null,
         strippedPrefix: plan.strippedPrefix,
-        isOwnName: (host) => this.table.findByDomain(host)?.site === decision.name.site,
+        isOwnName: (host) =>
+          host === decision.host || this.table.findByDomain(host)?.site === decision.name.site,
+        unusableNames: isStandIn ? names : undefined,
       })
       // An app that insists on plain HTTP would be sent round in a circle.
       const isCircle =

@@ -19,6 +19,8 @@ export interface RedirectContext {
   /** The route's prefix, if it was stripped on the way in. */
   strippedPrefix: string
   isOwnName(host: string): boolean
+  /** The site's names, if the client came by a stand-in such as shop.local, and so can't use them. */
+  unusableNames?: string[]
 }
 
 const START = /^https?:\/\/([\w.-]+|\[::1?\])(?::(\d+))?(?=[/?#]|$)/i
@@ -51,6 +53,7 @@ function publicOrigin(origin: string, context: RedirectContext): string | null {
   const isServerPort = port === String(serverPort)
   if (/^(localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1?\])$/.test(host) && isServerPort)
     return site + strippedPrefix
+  if (context.unusableNames?.includes(host)) return site
   // Apps that read X-Forwarded-Port but not -Proto write http://NAME:443.
   const isSitePort = port === sitePort || (sitePort === '' && port === '443')
   if (!isOwnName(host) || !(isSitePort || isServerPort)) return null

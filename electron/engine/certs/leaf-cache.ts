@@ -70,6 +70,11 @@ export class LeafCache {
     return leaf
   }
 
+  /** The name's next handshake gets a new leaf. */
+  forget(name: string): void {
+    this.#leaves.delete(name)
+  }
+
   /** Windows' Schannel refuses a leaf unless it can fetch a revocation list for it. */
   revocationList(path: string): Buffer | undefined {
     const serial = CRL_PATH.exec(path)?.[1]

@@ -26,8 +26,15 @@ export interface FrontOptions {
   credentialsFor(name: string): Credentials | undefined
   /** The TLS-ALPN-01 proofs that are on offer, by name. */
   challenges?: ReadonlyMap<string, SecureContext>
+  isContainer?(address: string): boolean
   onError(error: unknown): void
   clientTimes?: Partial<ClientTimes>
+}
+
+/** A listener, as far as its connections are concerned. */
+export interface Entrance extends Pick<Peer, 'scheme' | 'listener'> {
+  /** On a TLS port, sees each plain request before it is redirected. True if it has answered. */
+  onPlain?(exchange: Exchange): boolean
 }
 
 /**
@@ -38,7 +45,10 @@ export interface FrontOptions {
 export class Front {
   readonly #http1: Http1Server
   readonly #http2: Http2Server
-  readonly #misdirected = new Http1Server(redirectToHttps)
+  readonly #onPlain = new WeakMap<Peer, Entrance['onPlain']>()
+  readonly #misdirected = new Http1Server(
+    (exchange) => this.#onPlain.get(exchange.request.peer)?.(exchange) || redirectToHttps(exchange),
+  )
   /** It has no default certificate, which OpenSSL would prefer to a name's own of another key type. */
   readonly #forNames: Server
   readonly #forAddresses: Server
@@ -63,16 +73,14 @@ export class Front {
 
   accept(
     socket: Socket,
-    { scheme, listener }: Pick<Peer, 'scheme' | 'listener'>,
+    { scheme, listener, onPlain }: Entrance,
     endpoints: Endpoints = endpointsOf(socket),
   ): void {
     const address = withoutMapping(endpoints.remoteAddress)
-    const peer = {
-      address,
-      scheme,
-      listener,
-      isLoopback: address === '::1' || address.startsWith('127.'),
-    }
+    const isLoopback = address === '::1' || address.startsWith('127.')
+    const isContainer = !isLoopback && this.options.isContainer?.(address)
+    const peer = { address, scheme, listener, isLoopback, isContainer }
+    if (onPlain) this.#onPlain.set(peer, onPlain)
     this.#peers.set(socket, peer)
     socket.once('close', () => this.#peers.delete(socket)).on('error', () => socket.destroy())
     if (scheme === 'http') return this.#http1.accept(socket, peer)

@@ -96,6 +96,12 @@ export class Http1Server {
     this.#server.emit('connection', socket)
   }
 
+  /** Cuts off every client, and stops the timer that watches them. */
+  close(): void {
+    this.#server.close()
+    for (const socket of this.#peers.keys()) socket.destroy()
+  }
+
   #peerOf(socket: Duplex): Peer {
     return this.#peers.get(socket) as Peer
   }

@@ -3,7 +3,6 @@ import type { Adaptation } from '../../../shared/adaptations.ts'
 import type { Ports } from '../../../shared/urls.ts'
 import type { Service } from '../../system/bind.ts'
 import { Adapter } from '../adapt/adapter.ts'
-import type { Peer } from '../http/exchange.ts'
 import type { ProxyContext, ProxyHooks } from '../proxy/context.ts'
 import { handleRequest } from '../proxy/handle-request.ts'
 import type { Decision } from '../routing/decide.ts'
@@ -14,7 +13,7 @@ import type { TrafficLog } from '../traffic/traffic-log.ts'
 import { Pings } from '../upstream/pings.ts'
 import type { UpstreamTimes } from '../upstream/upstream.ts'
 import { Upstreams } from '../upstream/upstreams.ts'
-import { Front, type FrontOptions } from './front.ts'
+import { Front, type Entrance, type FrontOptions } from './front.ts'
 
 export interface ProxyOptions extends Omit<FrontOptions, 'onExchange'> {
   /** Null while only loopback, and shared sites, are listened for. */
@@ -25,6 +24,8 @@ export interface ProxyOptions extends Omit<FrontOptions, 'onExchange'> {
   hooks: ProxyHooks
   upstreamTimes?: Partial<UpstreamTimes>
   ports(): Ports
+  /** Sees each new table just before it is served, and may add names to it. */
+  prepare?(table: RoutingTable): void
   onHealthChange(): void
 }
 
@@ -55,10 +56,15 @@ export class ProxyServer implements ProxyContext {
   }
 
   /** What to hand a listener. `listener` limits it to the sites that name that address. */
-  service(scheme: Peer['scheme'], listener?: string): Service {
+  service(
+    scheme: Entrance['scheme'],
+    listener?: string,
+    onPlain?: Entrance['onPlain'],
+  ): Extract<Service, { protocol: 'tcp' }> {
+    const entrance = { scheme, listener, onPlain }
     return {
       protocol: 'tcp',
-      onConnection: (socket, relayed) => this.#front.accept(socket, { scheme, listener }, relayed),
+      onConnection: (socket, relayed) => this.#front.accept(socket, entrance, relayed),
     }
   }
 
@@ -75,7 +81,9 @@ export class ProxyServer implements ProxyContext {
   }
 
   *settingSites(sites: readonly Site[]): Sliced<void> {
-    this.table = yield* RoutingTable.building(sites)
+    const table = yield* RoutingTable.building(sites)
+    this.options.prepare?.(table)
+    this.table = table
     this.adapter?.follow(this.table)
     const destinations = yield* gathering(this.table.sites, destinationsOf)
     yield* this.upstreams.keepingOnly(yield* gathering(destinations, serversOf))

@@ -36,6 +36,10 @@ export interface Page {
   /** What clients get that don't ask for HTML. */
   text: string
   script?: string
+  /** Added to the style that all pages have. */
+  style?: string
+  /** The other origins that its script may fetch from. */
+  connectsTo?: string[]
 }
 
 /** Sends one of Portico's own pages, in the form that the client asked for. */
@@ -54,7 +58,10 @@ export function sendPage(
     )
   }
   const scripts = page.script ? hashSource(page.script) : "'none'"
-  const policy = `default-src 'none'; style-src ${hashSource(STYLE)}; script-src ${scripts}; connect-src 'self'; img-src data:`
+  // A policy has no way to write an IPv6 address.
+  const others = (page.connectsTo ?? []).map((own) => own.replace(/\[.*\]/, '*'))
+  const origins = ["'self'", ...others].join(' ')
+  const policy = `default-src 'none'; style-src ${hashSource(styleOf(page))}; script-src ${scripts}; connect-src ${origins}; img-src data:`
   const typed = ['content-type', 'text/html; charset=utf-8', 'content-security-policy', policy]
   exchange.reply(status, [...common, ...typed], render(page).markup)
 }
@@ -63,9 +70,14 @@ function hashSource(text: string): string {
   return `'sha256-${createHash('sha256').update(text).digest('base64')}'`
 }
 
-function render({ title, content, script }: Page): Html {
+function styleOf({ style = '' }: Page): string {
+  return STYLE + style
+}
+
+function render(page: Page): Html {
+  const { title, content, script } = page
   // Kept out of the template, where a formatter's spaces would change what the policy hashed.
-  const style = new Html(`<style>${STYLE}</style>`)
+  const style = new Html(`<style>${styleOf(page)}</style>`)
   const code = new Html(script ? `<script>${script}</script>` : '')
   return html`<!doctype html>
     <html lang="en">

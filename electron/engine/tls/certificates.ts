@@ -9,7 +9,8 @@ import type { Credentials } from '../certs/credentials.ts'
 import { LeafCache } from '../certs/leaf-cache.ts'
 import { RootStore } from '../certs/root-store.ts'
 import type { Exchange } from '../http/exchange.ts'
-import { certifiedNamesOf, type Site } from '../routing/site.ts'
+import type { NameMatch } from '../routing/routing-table.ts'
+import { certifiedNamesOf, namesOf, type Site } from '../routing/site.ts'
 import { gather } from '../store/slices.ts'
 import { SiteCertificates } from './site-certificates.ts'
 
@@ -47,8 +48,10 @@ export class Certificates {
   }
 
   /** A name that no root covers gets the leaf for localhost, and so a clear name mismatch. */
-  credentialsFor(name: string, site: Site | undefined): Credentials | undefined {
-    const own = site && this.own.pairFor(site, name)
+  credentialsFor(name: string, match: NameMatch | undefined): Credentials | undefined {
+    // A site's own certificate is not for a name that sharing gave it.
+    const isOwnName = match && namesOf(match.site).includes(match.name)
+    const own = isOwnName && this.own.pairFor(match.site, name)
     if (own) return own
     const leaf = isAddress(name) || isWellFormedName(name) ? this.leaves.leafFor(name) : undefined
     return leaf ?? this.leaves.leafFor('localhost')

@@ -54,45 +54,54 @@ async function tryInBrowser(
   const app = server.frame ? page.frameLocator(server.frame) : page
   const text = (id: string) => app.locator(id).textContent({ timeout: 5000 }).catch(String)
 
-  const first = await page.goto(portico.url(name, server.path), { timeout: 150_000 })
-  expect(server.hasStartingPage ? [200, 503] : [200]).toContain(first?.status())
-  // A click counts only once the page has come alive.
-  const click = () =>
-    app
-      .locator('#count')
-      .click({ timeout: 5000 })
-      .then(() => text('#count'), String)
-  await expect.poll(click, { timeout: 120_000 }).toMatch(/^[1-9]\d*$/)
+  async function workWith(host: string, before: string, after: string) {
+    sockets.length = 0
+    const first = await page.goto(portico.url(host, server.path), { timeout: 150_000 })
+    expect(server.hasStartingPage ? [200, 503] : [200]).toContain(first?.status())
+    // A click counts only once the page has come alive.
+    const click = () =>
+      app
+        .locator('#count')
+        .click({ timeout: 5000 })
+        .then(() => text('#count'), String)
+    await expect.poll(click, { timeout: 120_000 }).toMatch(/^[1-9]\d*$/)
 
-  if (!server.isReloadedByHand) await expect.poll(() => sockets).not.toEqual([])
-  const source = join(cwd, server.source)
-  writeFileSync(source, readFileSync(source, 'utf8').replace('Unedited', 'Edited'))
-  const edited = async () => {
-    if (server.isReloadedByHand) await page.reload()
-    return text('#text')
+    if (!server.isReloadedByHand) await expect.poll(() => sockets).not.toEqual([])
+    const source = join(cwd, server.source)
+    writeFileSync(source, readFileSync(source, 'utf8').replace(before, after))
+    const edited = async () => {
+      if (server.isReloadedByHand) await page.reload()
+      return text('#text')
+    }
+    await expect.poll(edited).toBe(after)
+    const origin = portico.url(host)
+    expect(sockets.filter((url) => !url.startsWith(origin.replace('https', 'wss')))).toEqual([])
+
+    if (!server.isStatic) {
+      await app.locator('#send').click()
+      await expect.poll(() => text('#result')).toBe('Got hello')
+
+      const landing = new URL((await page.goto(`${origin}/go`))?.url() ?? '')
+      expect([landing.origin, landing.searchParams.has('landed')]).toEqual([origin, true])
+      expect([null, `${origin}/go`]).toContain(landing.searchParams.get('callback'))
+    }
   }
-  await expect.poll(edited).toBe('Edited')
-  const origin = portico.url(name)
-  expect(sockets.filter((url) => !url.startsWith(origin.replace('https', 'wss')))).toEqual([])
 
-  if (!server.isStatic) {
-    await app.locator('#send').click()
-    await expect.poll(() => text('#result')).toBe('Got hello')
-
-    const landing = new URL((await page.goto(`${origin}/go`))?.url() ?? '')
-    expect([landing.origin, landing.searchParams.has('landed')]).toEqual([origin, true])
-    expect([null, `${origin}/go`]).toContain(landing.searchParams.get('callback'))
-  }
-
+  await workWith(name, 'Unedited', 'Edited')
   expect(errors).toEqual([])
   expect(output()).not.toMatch(/favicon|No route matches/i)
   const { adaptations } = (await portico.call('sites.list')).find((site) => site.name === name)
   expect(adaptations.map(({ id }) => id).sort()).toEqual(expected.toSorted())
   expect(adaptations.filter(({ change }) => change === null)).toEqual([])
+
+  if (start !== underRun) return
+  await portico.call('sharing.set', { name, share: true })
+  await workWith('shop.local', 'Edited', 'Shared')
+  expect(errors).toEqual([])
 }
 
 describe.each(SERVERS)('$folder', (server) => {
-  test('under run, as shop.localhost', () =>
+  test('under run, as shop.localhost and then as shop.local', () =>
     tryInBrowser(server, 'shop.localhost', underRun, server.run))
   test('through add, as shop.test', () => tryInBrowser(server, 'shop.test', byHand, server.add))
 })

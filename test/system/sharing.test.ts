@@ -1,0 +1,123 @@
+import { beforeAll, describe, expect, test } from 'vitest'
+import { canSandbox, openSandbox, START_UPSTREAM, type Sandbox } from '../support/sandbox.ts'
+
+let box: Sandbox
+
+/** A namespace at .2 on a link of its own, whose other end is `link`, at .1. */
+const neighbour = (name: string, link: string, subnet: string) =>
+  box.root(`ip netns add ${name}; ip netns exec ${name} sysctl -qw net.ipv6.conf.default.accept_dad=0
+    ip link add ${link} type veth peer name eth0 netns ${name}
+    ip addr add ${subnet}.1/24 dev ${link}; ip link set ${link} up
+    ip -n ${name} addr add ${subnet}.2/24 dev eth0; ip -n ${name} link set eth0 up
+    ip -n ${name} route add default via ${subnet}.1
+    until ip -6 addr show ${link} | grep -q fe80; do sleep 0.1; done`)
+
+const lookUp = async (name: string, from = 'phone') =>
+  (
+    await box.root(`ip netns exec ${from} node /mnt/app/test/system/ask-mdns.js ${name} eth0`)
+  ).trim()
+
+const fetched = async (args: string, from = 'phone') =>
+  (
+    await box.root.try(
+      `ip netns exec ${from} curl -s -m 5 --cacert /home/sandbox-dev/.config/portico/ca/rootCA.pem ${args}`,
+    )
+  ).stdout
+
+const byName = (name: string, from = 'phone', at = '10.77.0.1') =>
+  fetched(`--resolve ${name}:7443:${at} https://${name}:7443`, from)
+
+describe.skipIf(!canSandbox)('sharing, with no setup', () => {
+  beforeAll(async () => {
+    box = await openSandbox()
+    await box.root('sysctl -qw net.ipv6.conf.default.accept_dad=0')
+    await neighbour('phone', 'wlan0', '10.77.0')
+    await neighbour('container', 'docker0', '172.17.0')
+    await box.dev(`${START_UPSTREAM}; portico add api.shop.test 3000; portico add private 3000`)
+  })
+
+  test('a shared site alone is announced, in both families, and not on a bridge', async () => {
+    const shared = JSON.parse(await box.dev('portico share api.shop.test --json'))
+    expect(shared.url).toBe('https://api-shop.local:7443')
+    expect(await box.dev('cat .config/portico/config.yml')).toContain('share: true')
+    const asked = [
+      lookUp('api-shop.local'),
+      lookUp('private.local'),
+      lookUp('api-shop.local', 'container'),
+    ]
+    expect(await Promise.all(asked)).toEqual(['10.77.0.1 NSEC', '', ''])
+    expect(await byName('api-shop.local')).toContain('X-Forwarded-Host: api-shop.local:7443')
+
+    expect(await fetched(`-H 'Host: private.localhost' ${shared.addressUrl}`)).toContain(
+      'Hello World',
+    )
+    expect(await box.dev('portico tail --no-follow private')).toBe('')
+    expect(await fetched(shared.setupUrl)).toContain(
+      shared.fingerprint.slice(0, 23).replaceAll(':', ' '),
+    )
+
+    await box.root('ip addr add fd00:77::1/64 dev wlan0')
+    await box.dev('portico status')
+    await expect.poll(() => lookUp('api-shop.local')).toBe('10.77.0.1 fd00:77::1')
+  })
+
+  test('a second site with the same stem gets a number, and the first keeps its name', async () => {
+    expect(await box.dev('portico add api-shop 3000 >/dev/null; portico share api-shop')).toBe(
+      'https://api-shop-2.local:7443\n',
+    )
+  })
+
+  test('after a restart they still have a name each', async () => {
+    await box.dev('portico restart')
+    const urls = JSON.parse(await box.dev('portico share --json')).map(({ url }) => url)
+    expect(urls).toEqual(['https://api-shop.local:7443', 'https://api-shop-2.local:7443'])
+  })
+
+  test("a terminal's site and a project's are shared with no file edited, and a pull ends that", async () => {
+    const file = 'sites:\n  docs: 3000\n'
+    await box.dev(`mkdir app; printf '${file}' > app/portico.yml; portico up app; portico share docs
+      portico run --name web -- sh -c 'exec portico hello --port $PORT' >/dev/null 2>&1 &
+      until portico share web; do sleep 0.2; done`)
+    for (const name of ['docs.local', 'web.local'])
+      expect(await byName(name)).toContain('Hello World')
+    expect(await box.dev('cat app/portico.yml')).toBe(file)
+
+    await box.dev("echo 'sites: { docs: { to: 5432, containers: true } }' > app/portico.yml")
+    await expect.poll(() => box.dev('portico share')).not.toContain('docs')
+    expect((await box.dev.try('portico status')).stderr).toContain(
+      "is open to this computer's containers",
+    )
+    expect(await byName('docs.localhost', 'container', '172.17.0.1')).toMatch(/^403 /)
+  })
+
+  test('containers reach what is shared with them, and the network does not', async () => {
+    expect(await box.dev('portico share private --containers')).toContain(
+      '--add-host private.test:host-gateway',
+    )
+    expect(await byName('private.test', 'container', '172.17.0.1')).toContain(
+      'X-Forwarded-For: 172.17.0.2',
+    )
+    for (const at of ['10.77.0.1', '172.17.0.1'])
+      expect(await byName('private.test', 'phone', at)).toMatch(/^403 /)
+  })
+
+  test('unshare reaches a site whose command has stopped, and one that an anchor shares', async () => {
+    await box.dev(`portico disconnect web
+      printf 'x-open: &open { share: true }\\nsites:\\n  merged: { <<: *open, to: 3000 }\\n' > /tmp/config.yml
+      cp .config/portico/config.yml /tmp/before.yml; cp /tmp/config.yml .config/portico`)
+    await expect.poll(() => box.dev('portico share')).toContain('merged')
+    for (const name of ['web', 'merged'])
+      expect((await box.dev.try(`portico unshare ${name}`)).stderr).toContain(
+        'no longer shared with the network',
+      )
+    expect(await box.dev('portico share')).toBe('')
+    await box.dev('cp /tmp/before.yml .config/portico/config.yml')
+    await expect.poll(() => box.dev('portico share')).toContain('private')
+  })
+
+  test('once nothing is shared, only loopback is listened on', async () => {
+    await box.dev('portico unshare --all')
+    expect(await box.dev('cat .config/portico/config.yml')).not.toMatch(/(share|containers): /)
+    expect(await box.root('ss -Hlntu')).not.toMatch(/10\.77\.|172\.17\.|fd00|:5353/)
+  })
+})
