@@ -13,6 +13,7 @@ import {
 import type { ServerOffer } from './server-offer.ts'
 import { settingsSchema } from './settings-schema.ts'
 import type { SetupNeeds } from './setup.ts'
+import { sharingApi } from './sharing.ts'
 import type { SiteIconChanges } from './site-icons.ts'
 import type {
   EngineState,
@@ -170,6 +171,8 @@ export const engineApi = {
     action: z.enum(['start', 'stop', 'restart']),
   }).returns<SiteView>(),
   'processes.output': takes({ name: z.string() }).returns<string>(),
+
+  ...sharingApi,
 
   'servers.listening': takes({}).returns<ListeningServer[]>(),
   /** The dev servers that no site leads to. Looking makes none of them compile or log. */

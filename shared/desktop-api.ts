@@ -5,8 +5,12 @@ import { takes } from './calls.ts'
 import type { Reply } from './errors.ts'
 import type { Check, SetupPlan } from './setup.ts'
 
+/** Opens the Share panel of the site that it names: for phones, or at its public link. */
+export type ShareCommand = `${'share' | 'link'} ${string}`
+
 /** Something that a menu asked the main window to do. */
-export type WindowCommand = 'add-domain' | 'sites' | 'certificates' | 'doctor' | 'settings'
+export type WindowCommand =
+  'add-domain' | 'sites' | 'certificates' | 'doctor' | 'settings' | ShareCommand
 
 /** What a window can ask of the desktop, besides the engine's API. */
 export const desktopApi = {

@@ -13,6 +13,7 @@ export type FailureKind =
   | 'path-closed'
   | 'not-approved'
   | 'rate-limited'
+  | 'locked-out'
   | 'too-large'
   | 'too-slow'
   | 'ping-failed'
@@ -105,7 +106,7 @@ export function describeFailure({ kind, subject, detail, setting }: Failure): Wo
         403,
         'This site is not shared',
         `${subject} is served only to the computer that Portico runs on.`,
-        'There, edit the site and turn on "Share on the local network".',
+        'There, choose Share in the window, or run "portico share NAME" (with --containers for a container).',
       )
     case 'not-allowed':
       return word(
@@ -144,6 +145,13 @@ export function describeFailure({ kind, subject, detail, setting }: Failure): Wo
         'Too many requests',
         `This site takes ${subject} a second from each client.`,
         `Wait a moment, or raise ${setting ?? '"rateLimit"'}.`,
+      )
+    case 'locked-out':
+      return word(
+        429,
+        'Too many wrong passwords',
+        'This link takes no more from your address for now.',
+        'Wait a minute, then reload.',
       )
     case 'too-large':
       return word(

@@ -1,4 +1,5 @@
 import { describeFailure } from './failures.ts'
+import { isUnder } from './names.ts'
 import { healthLabel, type Fix, type SiteView } from './state.ts'
 
 /** Something between a browser on this computer and a site. The engine's `obstaclesOf` lists them. */
@@ -13,6 +14,7 @@ export interface Obstacle {
     | 'trust'
     | 'target'
     | 'share'
+    | 'containers'
     | 'subdomains'
   /** A few words, for a row or a heading. */
   title: string
@@ -39,7 +41,13 @@ export function ofTarget({ health }: Pick<SiteView, 'health'>): Obstacle | null 
 }
 
 /** Where other devices reach a shared site; null if they can't. */
-export function describeSharing({ url, sharedAt }: SiteView): string | null {
+export function describeSharing({ name, url, sharedAt, sharing }: SiteView): string | null {
   if (sharedAt.length === 0 || url === '') return null
-  return `Other devices reach ${url} at ${sharedAt.join(' or ')}. Make the name lead there in their hosts file or DNS.`
+  const ways = [
+    sharing.phone?.url &&
+      `Phones open ${sharing.phone.url} ("portico share ${name}" shows a QR code).`,
+    !isUnder(name, 'localhost') &&
+      `Other devices reach ${url} at ${sharedAt.join(' or ')}, if their hosts file or DNS leads there.`,
+  ]
+  return ways.filter(Boolean).join(' ') || null
 }

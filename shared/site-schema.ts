@@ -150,6 +150,7 @@ const siteShape = {
   subdomains: flag,
   enabled: flag,
   share: flag,
+  containers: flag,
   listen: listOf(parsedBy(parseEndpoint, 'Expected an address, like 8080.')),
   run: z
     .string({ error: 'Expected a command, like npm run dev.' })

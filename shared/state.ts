@@ -4,6 +4,7 @@ import type { Failure, FailureKind } from './failures.ts'
 import type { MockView } from './mocks.ts'
 import type { Obstacle } from './obstacles.ts'
 import type { ProcessView, ProjectRef } from './processes.ts'
+import type { LinkView, SharingView } from './sharing.ts'
 import type { RawSite } from './site-schema.ts'
 
 export const SOURCE_LABELS = {
@@ -65,6 +66,7 @@ export interface SiteView {
   obstacles: Obstacle[]
   /** The addresses at which other devices reach it. */
   sharedAt: string[]
+  sharing: SharingView
   process: ProcessView | null
   project: ProjectRef | null
   /** What has been found out about its servers so far. */
@@ -215,6 +217,7 @@ export interface EngineStatus {
   dnsPort: number | null
   /** This computer's addresses on the local network, while any site is shared. */
   sharedAt: string[]
+  links: LinkView[]
   helper: HelperState
   hostsFile: string | null
   home: string

@@ -14,6 +14,11 @@ const TRAY_STATES = {
     <mask id="sign"><path d="M0 0h16v16H0z" fill="#fff"/><path d="M11.4 9.5h1.2v3h-1.2zM11.4 13.3h1.2v1.2h-1.2z"/></mask>
     <path d="${MARK}" fill="${ink}" mask="url(#room)"/>
     <circle cx="12" cy="12" r="4" fill="${badge}" mask="url(#sign)"/>`,
+  public: (ink: string, badge: string) => `
+    <mask id="room"><path d="M0 0h16v16H0z" fill="#fff"/><circle cx="11" cy="11" r="6"/></mask>
+    <mask id="lines"><path d="M0 0h16v16H0z" fill="#fff"/><g fill="none" stroke="#000" stroke-width=".8"><ellipse cx="11" cy="11" rx="2" ry="5"/><path d="M6 11h10"/></g></mask>
+    <path d="${MARK}" fill="${ink}" mask="url(#room)"/>
+    <circle cx="11" cy="11" r="5" fill="${badge}" mask="url(#lines)"/>`,
   stopped: (ink: string) => `
     <mask id="gap"><path d="M0 0h16v16H0z" fill="#fff"/><path d="M1.5 1.5l13 13" stroke="#000" stroke-width="3.5"/></mask>
     <path d="${MARK}" fill="${ink}" opacity=".6" mask="url(#gap)"/>

@@ -14,7 +14,7 @@ const HINTS: [words: string[], hint: string][] = [
   [['untrust'], '"portico caroot --uninstall" stops trusting the roots.'],
   [['config', 'edit'], '"portico info" shows where config.yml is.'],
   [['dev', 'exec'], 'Did you mean run?'],
-  [['share'], '"portico add <name> <target> --share" opens a site to the local network.'],
+  [['tunnel', 'expose', 'funnel'], '"portico share NAME --public" makes a public link.'],
   [['quit', 'exit', 'shutdown'], 'Did you mean stop?'],
   [['check', 'diagnose'], 'Did you mean doctor?'],
   [['update', 'upgrade'], 'Install the new version over this one, then run "portico restart".'],

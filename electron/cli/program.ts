@@ -29,12 +29,14 @@ import { restart } from './commands/restart.ts'
 import { run } from './commands/run.ts'
 import { serve } from './commands/serve.ts'
 import { setup } from './commands/setup.ts'
+import { share } from './commands/share.ts'
 import { show } from './commands/show.ts'
 import { start } from './commands/start.ts'
 import { status } from './commands/status.ts'
 import { stop } from './commands/stop.ts'
 import { tail } from './commands/tail.ts'
 import { uninstall } from './commands/uninstall.ts'
+import { unshare } from './commands/unshare.ts'
 import { up } from './commands/up.ts'
 import { refuseStraySudo } from './sudo-guard.ts'
 
@@ -42,6 +44,7 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Sites:': [add, remove, list, get, explain, importConfig],
   'Dev servers:': [run, connect, disconnect, init, up, down],
   'Traffic:': [tail, show, replay, mock, network],
+  'Sharing:': [share, unshare],
   'Engine:': [start, stop, restart, kill, status, daemon],
   'System:': [setup, uninstall, doctor, autolaunch],
   'Certificates:': [caroot, cert, certificates],

@@ -2,6 +2,7 @@
 
 import { describeBuild, isLaterVersion } from '../../shared/builds.ts'
 import { ofName, ofTarget } from '../../shared/obstacles.ts'
+import { NOT_SHARED } from '../../shared/sharing.ts'
 import type { EngineStatus, Problem, SiteView } from '../../shared/state.ts'
 import { BUILD, VERSION } from '../version.ts'
 import { adoptTraffic } from './other-traffic.ts'
@@ -24,13 +25,13 @@ function adopt(reply: unknown): unknown {
 }
 
 function adoptSite(site: SiteView): SiteView {
-  const { adaptations = [], sharedAt = [], mocks = [], project = null } = site
+  const { adaptations = [], sharedAt = [], sharing = NOT_SHARED, mocks = [], project = null } = site
   const obstacles = site.obstacles ?? [ofName(site), ofTarget(site)].filter((own) => own !== null)
-  return { ...site, adaptations, sharedAt, mocks, project, obstacles }
+  return { ...site, adaptations, sharedAt, sharing, mocks, project, obstacles }
 }
 
 function adoptStatus(sent: EngineStatus): EngineStatus {
-  const status = { ...sent, build: sent.build ?? null }
+  const status = { ...sent, build: sent.build ?? null, links: sent.links ?? [] }
   if (BUILD === null || status.build === BUILD) return status
   return { ...status, problems: [mismatch(status), ...status.problems] }
 }

@@ -23,6 +23,7 @@ import { Processes } from './processes/processes.ts'
 import { runStateFormat, type RunState } from './processes/run-state.ts'
 import { closureOf, viewSite } from './routing/site-view.ts'
 import { baseOf, certifiedNamesOf, type Site } from './routing/site.ts'
+import { Sharing } from './sharing/sharing.ts'
 import type { SiteOrigin } from './sources/build-site.ts'
 import { configFormat, detachedFormat } from './sources/config-format.ts'
 import { DEMO_SITE } from './sources/demo-site.ts'
@@ -95,6 +96,7 @@ export class Engine {
   readonly nameChecker: NameChecker
   readonly trust: TrustChecker
   readonly network: NetworkServices
+  readonly sharing: Sharing
   /** Failures that no caller was waiting for, by title. */
   readonly faults = new Map<string, Problem>()
   readonly startedAt: number = Date.now()
@@ -163,11 +165,14 @@ export class Engine {
       hooks: {
         gateOf: (site) => this.#gateOf(site),
         certificateFault: (site) => this.certificates.own.waiting(site),
-        intercept: (exchange, host) => this.certificates.intercept(exchange, host),
+        intercept: (exchange, host) =>
+          this.sharing.phones.intercept(exchange, host) ||
+          this.certificates.intercept(exchange, host),
       },
       ports: () => this.listeners.ports,
-      credentialsFor: (name) =>
-        this.certificates.credentialsFor(name, this.proxy.table.find(name)?.site),
+      prepare: (table) => this.sharing.prepare(table),
+      isContainer: (address) => this.network.isContainer(address),
+      credentialsFor: (name) => this.certificates.credentialsFor(name, this.proxy.table.find(name)),
       challenges: this.certificates.own.acme.challenges.alpn,
       onHealthChange: changed,
       onError,
@@ -188,6 +193,16 @@ export class Engine {
     this.nameChecker = new NameChecker(this.names, changed)
     this.trust = new TrustChecker(changed)
     this.network = new NetworkServices(this.proxy, this.helper)
+    this.sharing = new Sharing({
+      paths,
+      proxy: this.proxy,
+      overlays: this.overlays,
+      certificates: this.certificates,
+      addresses: () => networkAddresses(this),
+      onRename: onceReady(apply),
+      onChange: changed,
+      onError: (error, title) => this.report(error, title),
+    })
   }
 
   /** Starts it, the first time. Resolves once it serves. */
@@ -222,6 +237,7 @@ export class Engine {
       health,
       nameFault: this.nameChecker.faultOf(site, addresses),
       sharedAt: site.share && site.enabled ? addresses : [],
+      sharing: this.sharing.viewOf(site),
       process,
       project: projectOf(this.found.ownerOf(baseOf(site)) ?? baseOf(site), process),
       adaptations: this.proxy.adaptationsOf(site),
@@ -328,6 +344,7 @@ export class Engine {
     await this.listeners.follow({ ...this.settings.value, ...this.#unsavedPorts })
     await this.siteListeners.sync()
     await this.network.sync(this.settings.value.dnsPort)
+    await this.sharing.sync()
   }
 
   #whileRunning(work: () => Promise<void>): Promise<void> {
@@ -347,7 +364,7 @@ export class Engine {
     return (
       [this.listeners, this.siteListeners, this.network].some(
         ({ problems }) => problems.length > 0,
-      ) || this.proxy.table.sites.some((site) => site.share && site.enabled)
+      ) || this.proxy.table.sites.some((site) => (site.share || site.containers) && site.enabled)
     )
   }
 
@@ -381,6 +398,7 @@ export class Engine {
       await Promise.all([
         this.siteListeners.close(),
         this.network.close(),
+        this.sharing.close(),
         this.certificates.own.follow([]),
         this.proxy.close(DRAIN_MS),
       ])

@@ -46,6 +46,7 @@ export function obstaclesOf(engine: Witnesses, site: Site, facts: SiteFacts): Ob
     ofRouting(engine, site),
     ofTarget(facts),
     ofSharing(site, facts),
+    ofContainers(engine, site),
   ]
   return obstacles.filter((obstacle) => obstacle !== null)
 }
@@ -135,15 +136,18 @@ function ofRouting({ proxy }: Witnesses, site: Site): Obstacle | null {
   return { kind: 'taken', title: 'Its name is taken', message }
 }
 
-function ofSharing(site: Site, { sharedAt }: SiteFacts): Obstacle | null {
+function ofSharing(site: Site, { sharedAt, sharing }: SiteFacts): Obstacle | null {
   if (!site.share) return null
-  const unshared = { kind: 'share', title: 'Only reachable here' } as const
   if (sharedAt.length === 0) {
     const message = `No other device can reach ${site.name}: Portico has no address on a local network. Join one, and leave out --listen.`
-    return { ...unshared, message }
+    return { kind: 'share', title: 'Only reachable here', message }
   }
-  if (site.acme || !namesOf(site).every((name) => isUnder(name, 'localhost'))) return null
-  const alias = site.name.replace(/localhost$/, 'test')
-  const message = `Other devices take ${site.name} to mean themselves. Give the site an alias for them, like ${alias}.`
-  return { ...unshared, message }
+  const message = sharing.phone?.fault
+  return message ? { kind: 'share', title: 'Trouble with phones', message } : null
+}
+
+function ofContainers({ proxy: { listen } }: Witnesses, site: Site): Obstacle | null {
+  if (!site.containers || listen === null || EVERY_ADDRESS.test(listen)) return null
+  const message = `Containers may not reach ${site.name}, since Portico listens only on ${listen}. Start it without --listen.`
+  return { kind: 'containers', title: 'Closed to containers', message }
 }

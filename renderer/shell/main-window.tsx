@@ -15,6 +15,8 @@ import { ProposalDialog, type Proposal } from '../processes/proposal-dialog.tsx'
 import { SettingsScreen } from '../settings/settings-screen.tsx'
 import { SetupDialog } from '../setup/setup-dialogs.tsx'
 import { whole } from '../setup/use-setup-plan.ts'
+import { isShareCommand, openShareFor } from '../sharing/open-share.ts'
+import { ShareDialog } from '../sharing/share-dialog.tsx'
 import { SiteDialog } from '../site-dialog/site-dialog.tsx'
 import { SitesScreen } from '../sites/sites-screen.tsx'
 import { attempt } from '../ui/toasts.tsx'
@@ -42,6 +44,7 @@ export function MainWindow(): ReactElement {
   }
   const perform = (command: WindowCommand | null): void => {
     if (command === null) return
+    if (isShareCommand(command)) return openShareFor(command)
     navigate(command === 'add-domain' ? 'sites' : command)
     if (command === 'add-domain') setEditing((current) => current ?? 'new')
   }
@@ -115,6 +118,7 @@ export function MainWindow(): ReactElement {
       {confirming?.kind === 'replace-root' && (
         <ReplaceRootDialog rootId={confirming.rootId} onClose={() => setConfirming(null)} />
       )}
+      {engine && <ShareDialog engine={engine} />}
       {project && <ProjectDialog project={project} onClose={() => setProject(null)} />}
       {engine && proposal && (
         <ProposalDialog

@@ -242,6 +242,13 @@ export const OPTION_FIELDS: OptionField[] = [
     hint: 'Phones, VMs and anyone else on your network can open it.',
   },
   {
+    key: 'containers',
+    tab: 'access',
+    kind: 'flag',
+    label: 'Share with containers',
+    hint: 'Opens it to this computer’s containers, and not to your network.',
+  },
+  {
     key: 'auth',
     tab: 'access',
     kind: 'lines',

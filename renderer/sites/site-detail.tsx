@@ -7,6 +7,7 @@ import type { TrafficRecord } from '../../shared/traffic.ts'
 import { call, useLive } from '../bridge.ts'
 import { SiteMocks } from '../mocks/site-mocks.tsx'
 import { ProcessPanel } from '../processes/process-panel.tsx'
+import { ShareButton } from '../sharing/share-button.tsx'
 import { isOff, isOn } from '../site-dialog/option-table.ts'
 import { IconButton } from '../ui/icon-button.tsx'
 import { Notice } from '../ui/notice.tsx'
@@ -44,6 +45,7 @@ export function SiteDetail({ site, sharedAt, onEdit, onClose }: Props): ReactEle
             </button>
           )}
         </div>
+        <ShareButton site={site} />
         {site.source === 'config' && <IconButton icon={Pencil} label="Edit" onClick={onEdit} />}
         {(site.origin === null || site.source === 'config') && (
           <IconButton icon={Trash2} label="Delete" onClick={() => deleteSite(site)} />

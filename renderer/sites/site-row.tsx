@@ -3,6 +3,7 @@ import { obstacleTitles } from '../../shared/obstacles.ts'
 import { healthLabel, SOURCE_LABELS, type Health, type SiteView } from '../../shared/state.ts'
 import { plural } from '../../shared/text.ts'
 import { MockBadge } from '../mocks/mock-badge.tsx'
+import { ShareBadges } from '../sharing/share-button.tsx'
 import { CopyButton } from '../ui/icon-button.tsx'
 import { StatusMark, type Tone } from '../ui/status-mark.tsx'
 import { Switch } from '../ui/switch.tsx'
@@ -56,7 +57,7 @@ export function SiteRow(props: Props): ReactElement {
             {name}
           </button>
           {site.subdomains && <span className="badge site-extra">+ subdomains</span>}
-          {site.share && <span className="badge">Shared</span>}
+          <ShareBadges site={site} />
           <MockBadge site={site} />
         </p>
         <p className="site-target row muted">

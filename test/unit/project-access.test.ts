@@ -25,6 +25,8 @@ const ADMIN = { path: '/admin', to: 1, auth: USER }
 
 test.each([
   [{}, { share: true }, { share: false }],
+  [{}, { containers: true }, { containers: false }],
+  [{ containers: true }, { containers: true, to: 5432 }, { containers: false }],
   [{}, { listen: [':8080'] }, { listen: [] }],
   [{ listen: [8080] }, { listen: ['0.0.0.0:8080'] }, { listen: [] }],
   [{}, { to: '../app-secrets' }, CLOSED],

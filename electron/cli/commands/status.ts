@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { isPublic } from '../../../shared/sharing.ts'
 import { printable } from '../../../shared/text.ts'
 import { ControlClient } from '../../client/control-client.ts'
 import { statePaths } from '../../client/paths.ts'
@@ -29,6 +30,9 @@ export function status(program: Command): void {
         ['  HTTP', port(state.httpPort)],
         ['  Address', [...new Set([state.listen ?? 'loopback', ...state.sharedAt])].join(', ')],
         ['  Sites', String(state.siteCount)],
+        ...state.links
+          .filter(isPublic)
+          .map(({ site, url }) => ['  Public', `${printable(site)} at ${url ?? '…'}`]),
         ['  Config', printable(state.configPath)],
       ])
       printProblems(state.problems)

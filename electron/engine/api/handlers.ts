@@ -14,6 +14,7 @@ import { mockHandlers } from './mock-calls.ts'
 import { offeredServers } from './offered-servers.ts'
 import { approveAccess, bringDown, bringUp, inspectProject, readProject } from './project-calls.ts'
 import { detachLeases, dropLeases, heldLeases, leasedSite, takeLeases } from './run-calls.ts'
+import { sharingHandlers } from './sharing-calls.ts'
 import {
   addSite,
   explain,
@@ -108,6 +109,7 @@ export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi>
     'processes.output': ({ name }) => engine.processes.get(name)?.output.text ?? '',
 
     ...trafficHandlers(engine),
+    ...sharingHandlers(engine, holder),
     ...mockHandlers(engine),
 
     'servers.listening': () => listeningServers(Object.values(engine.proxy.ports)),

@@ -31,6 +31,7 @@ type StatusParts = Pick<
   | 'proxy'
   | 'runState'
   | 'settings'
+  | 'sharing'
   | 'siteListeners'
   | 'sources'
   | 'startedAt'
@@ -65,6 +66,7 @@ export function statusOf(engine: StatusParts): EngineStatus {
     sharedAt: proxy.table.sites.some((site) => site.share && site.enabled)
       ? networkAddresses(engine)
       : [],
+    links: engine.sharing.links.views,
     helper: engine.helper.state,
     hostsFile: options.paths.hostsFile,
     home: options.paths.home,

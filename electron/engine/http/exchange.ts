@@ -29,6 +29,10 @@ const MAX_KEPT_BYTES = 1024 * 1024
 export interface Peer {
   address: string
   isLoopback: boolean
+  /** Known only while some site is open to containers. */
+  isContainer?: boolean
+  /** Whether it came through a public link. */
+  isPublic?: boolean
   scheme: 'http' | 'https'
   /** The address of the extra listener that it came by, if it did. */
   listener?: string

@@ -18,6 +18,10 @@ const SYSTEM_BUNDLES = [
 
 type Variables = Record<string, string>
 
+export function publicRoots(own: OwnVariables): string {
+  return contentOf(own.SSL_CERT_FILE, ...SYSTEM_BUNDLES) ?? rootCertificates.join('\n')
+}
+
 /** The bundles of one command. Most of its variables name the same one, which is made once. */
 export class ChildTrust {
   readonly #publicRoots: string
@@ -28,8 +32,7 @@ export class ChildTrust {
     private readonly roots: string,
     private readonly folder: string,
   ) {
-    this.#publicRoots =
-      contentOf(own.SSL_CERT_FILE, ...SYSTEM_BUNDLES) ?? rootCertificates.join('\n')
+    this.#publicRoots = publicRoots(own)
   }
 
   /** For Node, and for what is built on OpenSSL or follows it: Python, Ruby, PHP's streams, Go, curl. */

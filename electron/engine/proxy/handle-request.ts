@@ -37,7 +37,7 @@ export function handleRequest(exchange: Exchange, context: ProxyContext): void {
 
   try {
     if (host !== null && context.hooks.intercept?.(exchange, host)) return
-    const { listener, isLoopback } = request.peer
+    const { listener, isLoopback, isContainer } = request.peer
     const table = listener === undefined ? context.table : context.table.forListener(listener)
     const found = host === null ? undefined : table.find(host)
     // Naming an address to listen on is what opens a site to those who can reach it.
@@ -47,6 +47,7 @@ export function handleRequest(exchange: Exchange, context: ProxyContext): void {
       target: request.target,
       method: request.method,
       isOutsider,
+      isContainer,
     }
     const outcome =
       faultIn(request, host) ??

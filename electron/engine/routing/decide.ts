@@ -3,6 +3,7 @@ import { guardsFor, matchRoute, type RouteMatch } from './match-route.ts'
 import type { Policy } from './policy.ts'
 import { normalisePath, splitTarget } from './request-path.ts'
 import type { NameMatch, RoutingTable } from './routing-table.ts'
+import type { Site } from './site.ts'
 
 /** Which site and route answer a request. */
 export interface Decision {
@@ -25,6 +26,7 @@ export interface Question {
   method?: string
   /** Whether the client is one that only shared sites answer. */
   isOutsider: boolean
+  isContainer?: boolean
 }
 
 const NO_GUARDS: Policy[] = []
@@ -35,16 +37,15 @@ export function decide(
   found: NameMatch | undefined,
   question: Question,
 ): Decision | Failure {
-  const { host, target, method = 'GET', isOutsider } = question
+  const { host, target, method = 'GET' } = question
   if (!found) return { kind: 'unknown-name', subject: host }
-  if (isOutsider && !found.site.share) return { kind: 'not-shared', subject: host }
+  if (!admits(found.site, question)) return { kind: 'not-shared', subject: host }
   if (!found.site.enabled) return { kind: 'site-off', subject: found.site.name }
 
   const [pathname, query] = splitTarget(target)
   const normalised = normalisePath(pathname)
   const { catchAll } = table
-  const canFallThrough =
-    !found.site.fallback && catchAll?.enabled && (!isOutsider || catchAll.share)
+  const canFallThrough = !found.site.fallback && catchAll?.enabled && admits(catchAll, question)
   const own = matchRoute(found.site, normalised, method)
   const match = own ?? (canFallThrough ? matchRoute(catchAll, normalised, method) : null)
   if (!match) return { kind: 'no-route', subject: pathname }
@@ -56,4 +57,8 @@ export function decide(
     : guardsFor(canFallThrough ? [found.site, catchAll] : [found.site], pathname, method)
   const closed = match.destination.policy.closed ?? guards.find((own) => own.closed)?.closed
   return closed ?? { name, match, host, pathname, normalised, query, guards }
+}
+
+function admits(site: Site, { isOutsider, isContainer = false }: Question): boolean {
+  return !isOutsider || site.share || (isContainer && site.containers)
 }

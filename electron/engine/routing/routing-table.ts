@@ -11,7 +11,12 @@ export interface NameMatch {
   by: 'exact' | 'suffix' | 'prefix' | 'regex' | 'any' | 'default'
 }
 
-/** Immutable. A change builds a new table, so requests under way are never disturbed. */
+/** Stands for a listener that leads to one site whatever the Host, as a public link's does. */
+export function boundListener(siteName: string): string {
+  return `only ${siteName}`
+}
+
+/** Immutable once it is served. A change builds a new table, so requests under way are never disturbed. */
 export class RoutingTable {
   sites: readonly Site[]
   /** Sites that lost a name to an earlier one from another source. */
@@ -27,7 +32,8 @@ export class RoutingTable {
   /** Where two sites claim a name, the earlier one has it. */
   constructor(
     sites: readonly Site[],
-    private readonly isOfListener = false,
+    /** For a listener's table: how a host that no site has is matched to the first. */
+    private readonly others?: 'default' | 'exact',
   ) {
     this.sites = sites.filter((site) => this.#add(site))
   }
@@ -49,11 +55,17 @@ export class RoutingTable {
     return this.#owners.get(name)
   }
 
+  /** A name that sharing gives a site. Unlike an alias, it does not go into the hosts file. */
+  addName(name: string, site: Site): void {
+    this.#exact.set(name, { site, name, by: 'exact' })
+  }
+
   /** The exact name; else the longest suffix, the longest prefix, the first regex, the catch-all. */
   find(host: string): NameMatch | undefined {
     const match = this.findByDomain(host) ?? this.#findByPattern(host) ?? this.#any
-    const [first] = this.isOfListener && !match ? this.sites : []
-    return first ? { site: first, name: first.name, by: 'default' } : match
+    if (match || !this.others) return match
+    const [first] = this.sites
+    return first && { site: first, name: first.name, by: this.others }
   }
 
   /** Only the matches that say which domain they are for. */
@@ -72,7 +84,12 @@ export class RoutingTable {
     let table = this.#byListener.get(address)
     if (!table) {
       const listens = (site: Site): boolean => site.listen.some((own) => addressOf(own) === address)
-      this.#byListener.set(address, (table = new RoutingTable(this.sites.filter(listens), true)))
+      const bound = this.sites.filter((site) => boundListener(site.name) === address)
+      table =
+        bound.length > 0
+          ? new RoutingTable(bound, 'exact')
+          : new RoutingTable(this.sites.filter(listens), 'default')
+      this.#byListener.set(address, table)
     }
     return table
   }

@@ -17,6 +17,8 @@ export interface Site {
   enabled: boolean
   /** Whether other devices on the local network may reach it. */
   share: boolean
+  /** Whether this computer's containers may. */
+  containers: boolean
   listen: Endpoint[]
   source: SourceId
   /** The file or container that it came from. */

@@ -135,6 +135,7 @@ export function* buildingSite(
     subdomains: config.subdomains ?? false,
     enabled: config.enabled ?? true,
     share: config.share ?? false,
+    containers: config.containers ?? false,
     listen: (config.listen ?? []).map((own) =>
       'path' in own ? { ...own, path: resolveUserPath(own.path, folder) } : own,
     ),

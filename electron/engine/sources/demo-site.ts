@@ -8,6 +8,7 @@ export const DEMO_SITE: Site = {
   subdomains: false,
   enabled: true,
   share: false,
+  containers: false,
   listen: [],
   source: 'demo',
   origin: null,

@@ -72,7 +72,7 @@ export function* reviewing(site: Site, { folder, approved, runAs }: Project): Sl
   const mayHave = (name: string): boolean =>
     isLocalName(name) || may('name', name, `answers for ${name}, not only for development names`)
 
-  const isExposed = site.share || site.listen.some(isReachable)
+  const isExposed = site.share || site.containers || site.listen.some(isReachable)
   let mayExpose = true
   const notApproved = { kind: 'not-approved', subject: site.name } as const
   const check = (destination: Destination): Destination => {
@@ -97,6 +97,8 @@ export function* reviewing(site: Site, { folder, approved, runAs }: Project): Sl
   const mayBeNamed = runAs !== undefined || mayHave(site.name)
   const aliases = site.aliases.filter(mayHave)
   const mayShare = site.share && may('share', '', 'is shared on the local network')
+  const mayContain =
+    site.containers && may('containers', '', "is open to this computer's containers")
   const listen = site.listen.filter((own) =>
     may('listen', addressOf(own), `listens on ${addressOf(own)}`),
   )
@@ -118,6 +120,7 @@ export function* reviewing(site: Site, { folder, approved, runAs }: Project): Sl
     routes,
     fallback: isOwnChoice && !fallback?.policy.closed ? site.fallback : fallback,
     share: mayShare && mayExpose,
+    containers: mayContain && mayExpose,
     listen: listen.filter((own) => mayExpose || !isReachable(own)),
   }
   // A guard may come at any time, but one that was approved may not go or change.
@@ -147,7 +150,7 @@ function isReachable(endpoint: Endpoint): boolean {
 }
 
 /** A command's own port is covered by the command's approval. */
-function targetsOf({ action }: Destination): string[] {
+export function targetsOf({ action }: Destination): string[] {
   if (action.kind === 'files') return [`${action.listing ? 'a listing of ' : ''}${action.path}`]
   if (action.kind === 'mock') return action.path === null ? [] : [action.path]
   return action.kind === 'proxy' ? action.members.map(({ label }) => label) : []
