@@ -85,6 +85,12 @@ http://loose.test {
   reverse_proxy /api* :${api}
   reverse_proxy :${web}
 }
+http://strip.test {
+  bind 127.0.0.1
+  uri strip_prefix /v2
+  import login /admin/*
+  reverse_proxy :${api}
+}
 http://staff.test {
   bind 127.0.0.1
   @private not path /public/*
@@ -119,7 +125,7 @@ http://*.wild.test {
     let log = ''
     caddy.stderr.on('data', (chunk) => (log += chunk))
     const { stdout, stderr } = await portico.cli('import', folder)
-    expect(stdout.split('\n')).toHaveLength(8)
+    expect(stdout.split('\n')).toHaveLength(9)
     expect(stderr).not.toContain('Not carried over')
     await expect.poll(() => log).toContain('serving initial configuration')
 
@@ -127,6 +133,7 @@ http://*.wild.test {
       'www.shop.test':
         '/ /a?b /old /old/x /docs /docs/x /admin /admin/x /ADMIN/x /api/ /api/a?b /api/private/x /api/v1/a /apiary /files/a.txt /files/ /secret /secret/x',
       'loose.test': '/ /api /apiary /api/a /admin /admin.php /admin/x',
+      'strip.test': '/a /v2/a /v2/admin/x /admin/x',
       'staff.test': '/ /public /public/a /lan/a',
       'spa.test': '/ /a.txt /deep/link /admin/b.txt',
       'api.wild.test': '/a',
@@ -181,6 +188,15 @@ http://*.wild.test {
     expect(php.sites).toEqual({})
     const { answer } = await site('file_server {\nhide *.sql\n}')
     expect(['a.test/Caddyfile', 'a.test/db/a.sql'].map(answer)).toEqual([403, 403])
+  })
+
+  test('a guard inside a stripped prefix holds however the prefix is followed', async () => {
+    const { answer } = await site('handle_path /api* {\nrespond /admin/* 403\nreverse_proxy :1\n}')
+    expect(['a.test/api/admin/x', 'a.test/apiadmin/x', 'a.test/api/x'].map(answer)).toEqual([
+      403,
+      403,
+      'http://localhost:1/x',
+    ])
   })
 
   test('what guards nothing is listed, and the rest is served', async () => {

@@ -75,6 +75,7 @@ test('a password and an allow-list come along, from whichever router has them', 
 
 test.each([
   { 'routers.b.middlewares': 'sso@file' },
+  { 'routers.b.middlewares': 'sso@file', 'routers.b.rule': 'PathPrefix(`/admin`)' },
   { 'routers.b.middlewares': 'm', 'middlewares.m.forwardauth.address': 'http://sso' },
   { 'routers.b.middlewares': 'm', 'middlewares.m.basicauth.users': 'me:{SHA}x' },
   { 'routers.b.middlewares': 'm', 'middlewares.m.basicauth.users': '' },

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs'
 import { homedir } from 'node:os'
-import { dirname, join } from 'node:path'
+import { basename, dirname, join } from 'node:path'
 import { foldersUpFrom, readManifest } from '../../client/project-name.ts'
 
 const PROJECT_FILES =
@@ -66,6 +66,12 @@ export function projectAround(folder: string): string | undefined {
   return foldersUpFrom(folder)
     .filter((own) => own !== homedir() && own !== dirname(own))
     .find((own) => PROJECT_FILES.some((file) => existsSync(join(own, file))))
+}
+
+/** Some servers run in a part of their project, as Laravel's does in `public`. */
+export function projectFolder(cwd: string): string {
+  const isPart = /^(public|www|static|src|dist|build|out)$/.test(basename(cwd))
+  return (isPart && projectAround(cwd)) || cwd
 }
 
 /** Windows does not tell a process's folder, but a package's program is inside its project. */

@@ -5,7 +5,7 @@ import { projectLabel } from '../../client/project-name.ts'
 import { listeningPorts } from '../../system/listening-ports.ts'
 import { listProcesses, workingFolderOf } from '../../system/process-list.ts'
 import { sniff } from '../upstream/sniff.ts'
-import { folderInCommand, frameworkOf, projectAround } from './frameworks.ts'
+import { folderInCommand, frameworkOf, projectFolder } from './frameworks.ts'
 
 const ANSWER_TIMEOUT_MS = 1500
 /** On Linux. Elsewhere they start higher. */
@@ -37,8 +37,7 @@ export async function listeners(except: (number | null)[]): Promise<Listener[]> 
     const { command = '', runId = null } = processes.find((own) => own.pid === pid) ?? {}
     const cwd = (await workingFolderOf(pid)) ?? folderInCommand(command)
     // A server that was not started in a project runs in the root or the home folder.
-    const folder =
-      cwd === null || cwd === '/' || cwd === homedir() ? null : (projectAround(cwd) ?? cwd)
+    const folder = cwd === null || cwd === '/' || cwd === homedir() ? null : projectFolder(cwd)
     found.set(port, {
       port,
       process: name,

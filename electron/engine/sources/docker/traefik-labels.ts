@@ -20,7 +20,7 @@ export function traefikClaims(containers: Container[]): (container: Container) =
     const labels = labelsOf(container)
     if (labels.get('enable')?.toLowerCase() === 'false') return []
     const services = namesUnder(labels, 'http.services.')
-    return namesUnder(labels, 'http.routers.').flatMap((router) => {
+    const claims = namesUnder(labels, 'http.routers.').flatMap((router) => {
       const label = (key: string): string | undefined => labels.get(`http.routers.${router}.${key}`)
       const service =
         label('service')
@@ -36,15 +36,23 @@ export function traefikClaims(containers: Container[]): (container: Container) =
             ...match,
             port: labels.get(`${server}.port`) ?? lowest?.toString(),
             scheme: labels.get(`${server}.scheme`) ?? 'http',
-            options: closed ? { closed } : {},
+            options: {},
             passedOver: [],
           }
           for (const name of commaList(label('middlewares'))) applyMiddleware(claim, name, all)
+          if (closed && (isGuarded(claim) || claim.hosts.length > 0)) claim.options.closed = closed
           return claim
         }),
       )
     })
+    // A router with no Host takes any name, so its guards hold for all of the container's.
+    const hosts = [...new Set(claims.flatMap((own) => own.hosts))]
+    return claims.map((own) => (own.hosts.length === 0 && isGuarded(own) ? { ...own, hosts } : own))
   }
+}
+
+function isGuarded({ options: { auth, allow, closed } }: Claim): boolean {
+  return Boolean(auth ?? allow ?? closed)
 }
 
 /** Traefik reads its labels' keys in any case. */

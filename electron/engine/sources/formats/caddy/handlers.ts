@@ -106,6 +106,7 @@ const STEPS: Record<string, Step> = {
       return lost('Of rewrites, only adding or removing a prefix can be carried over.', false)
     const prefix = typeof strip === 'string' ? strip.replace(/^\/?/, '/').replace(/\/$/, '') : ''
     progress.added = added + progress.added
+    if (prefix !== '') progress.onPath(`${prefix}/*`)
     if (!rewrittenPath(progress, path).toLowerCase().startsWith(prefix.toLowerCase())) return
     progress.stripped += Math.max(0, prefix.length - progress.added.length)
     progress.added = progress.added.slice(prefix.length)

@@ -149,7 +149,9 @@ function asSite(routes: RawSite[], root: RawSite | undefined): RawSite {
   )
   if (!root || !isPlain || inheritsMore) return { routes }
   const isOwn = ([key, value]: [string, unknown]): boolean =>
-    !inherited.some((name) => name === key) || !isDeepStrictEqual(value, own[key])
+    key === 'closed' ||
+    !inherited.some((name) => name === key) ||
+    !isDeepStrictEqual(value, own[key])
   const lean = others.map((route) => Object.fromEntries(Object.entries(route).filter(isOwn)))
   return compact({ ...own, routes: lean })
 }

@@ -27,6 +27,8 @@ export interface Progress extends Outcome {
   isSpa: boolean
   /** Names a part that has no equivalent, and without which the rest is safe to serve. */
   passOver(what: string): void
+  /** Names a pattern for the path as it is now, whose requests may fare differently. */
+  onPath(pattern: string): void
   /** Paths of the whole site that are to stay shut. */
   hide(regex: string): void
 }
@@ -36,5 +38,5 @@ export function lost(why: string, isGuard: boolean): End {
 }
 
 export function rewrittenPath({ stripped, added }: Outcome, path: string): string {
-  return added + path.slice(stripped)
+  return (added + path.slice(stripped)).replace(/^(?=[^/])/, '/')
 }

@@ -56,23 +56,28 @@ function traceClient(
     isSpa: false,
     passOver: (what) => void survey.passedOver.add(what),
     hide: (regex) => void survey.shut.set(regex, null),
+    onPath(pattern) {
+      const { stripped, added } = progress
+      if (!pattern.toLowerCase().startsWith(added.toLowerCase())) return
+      const [gone, rest] = [path.slice(0, stripped), pattern.slice(added.length)]
+      survey.regions.add(gone + rest || '/')
+      // With /api taken off, /apiadmin comes to the same path as /api/admin.
+      if (gone !== '' && path[stripped] === ANYTHING_ELSE && rest.length > 2)
+        survey.regions.add(gone + rest.slice(1))
+    },
   }
   const question = {
     host: survey.host,
     isListed,
     onRanges: (ranges: string[]) => void lists.set(ranges.join(), ranges),
-    onPath(pattern: string): void {
-      const { stripped, added } = progress
-      if (pattern.toLowerCase().startsWith(added.toLowerCase()))
-        survey.regions.add(path.slice(0, stripped) + pattern.slice(added.length) || '/')
-    },
+    onPath: progress.onPath,
   }
 
   /** Undefined if the request goes on, and null if it stops with no answer. */
   const walk = (routes: CaddyRoute[]): End | null | undefined => {
     for (const route of routes) {
       if (route.group && groups.has(route.group)) continue
-      const now = rewrittenPath(progress, path).replace(/^\/?/, '/')
+      const now = rewrittenPath(progress, path) || '/'
       const answer = matchSets(route.match, { ...question, path: now })
       if (answer === false) continue
       if (answer !== true) {
