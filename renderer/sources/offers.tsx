@@ -73,12 +73,13 @@ function serverRow({ port, name, project, folder, framework }: ServerOffer): Row
 }
 
 function containerRow({ container, name, to, options = { to }, note }: Offer): Row {
+  const aliases = options.aliases as string[] | undefined
   return {
     icon: Container,
     title: container,
     kind: 'Docker',
     address: to,
-    detail: note,
+    detail: [aliases && `Also ${aliases.join(', ')}`, note].filter(Boolean).join(' · '),
     name,
     options,
   }

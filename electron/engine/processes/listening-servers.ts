@@ -1,6 +1,6 @@
 import { homedir } from 'node:os'
 import type { ListeningServer } from '../../../shared/state.ts'
-import type { TcpTarget } from '../../../shared/targets.ts'
+import { localPort } from '../../../shared/targets.ts'
 import { projectLabel } from '../../client/project-name.ts'
 import { listeningPorts } from '../../system/listening-ports.ts'
 import { listProcesses, workingFolderOf } from '../../system/process-list.ts'
@@ -87,10 +87,6 @@ function isNamedPort({ port, command }: Listener): boolean {
 
 export function answersHttp(port: number): Promise<boolean> {
   return speaksHttp(port, AbortSignal.timeout(ANSWER_TIMEOUT_MS))
-}
-
-export function localPort(port: number): TcpTarget {
-  return { kind: 'tcp', tls: false, host: 'localhost', port, basePath: '' }
 }
 
 /** In any version, with or without TLS. */
