@@ -4,6 +4,7 @@ import { mkdtemp, readFile, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { buildAll } from '../bundles.ts'
+import { provideCaddy } from '../caddy.ts'
 import { findElectron, hasDisplay } from '../electron-binary.ts'
 import { findProgram, ROOT, runAttached, say } from '../project.ts'
 import { provideSystemPackages } from '../system-packages.ts'
@@ -17,6 +18,7 @@ interface Report {
 /** Arguments go to Vitest: `npm test -- --project unit`, or part of a file's name. */
 export async function main(args: string[]): Promise<number> {
   await provideSystemPackages()
+  provideCaddy()
   const electron = await findElectron(true)
   await buildAll()
   return runVitest(args, electron)

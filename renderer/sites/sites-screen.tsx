@@ -60,6 +60,7 @@ export function SitesScreen({ engine, notices, onEdit }: Props): ReactElement {
               onSelect={setSelectedName}
             />
           )}
+          {query.trim() === '' && <Offers offers={engine.offers} sites={engine.sites} />}
           {query.trim() === '' && !hasOwnSites && (
             <Empty
               icon={Globe}
@@ -75,7 +76,6 @@ export function SitesScreen({ engine, notices, onEdit }: Props): ReactElement {
               Search looks at names, aliases and targets. Clear it to see every site.
             </Empty>
           )}
-          <Offers offers={engine.offers} sites={engine.sites} />
         </div>
         {isImporting && <ImportDialog onClose={() => setImporting(false)} />}
         {selected && (
