@@ -2,7 +2,7 @@ import { homedir } from 'node:os'
 import type { ListeningServer } from '../../../shared/state.ts'
 import { localPort } from '../../../shared/targets.ts'
 import { projectLabel } from '../../client/project-name.ts'
-import { listeningPorts } from '../../system/listening-ports.ts'
+import { ownListeningPorts } from '../../system/listening-ports.ts'
 import { listProcesses, workingFolderOf } from '../../system/process-list.ts'
 import { sniff } from '../upstream/sniff.ts'
 import { folderInCommand, frameworkOf, projectFolder } from './frameworks.ts'
@@ -29,7 +29,10 @@ export interface Listener extends ListeningServer {
 /** This user's ports on loopback that may be web servers, from the lowest. It connects to none. */
 export async function listeners(except: (number | null)[]): Promise<Listener[]> {
   // Without the command lines, they only go unrecognised.
-  const [ports, processes] = await Promise.all([listeningPorts(), listProcesses().catch(() => [])])
+  const [ports, processes] = await Promise.all([
+    ownListeningPorts(),
+    listProcesses().catch(() => []),
+  ])
   const found = new Map<number, Listener>()
   for (const { port, pid, process: name, onLoopback } of ports) {
     if (!onLoopback || pid === null || pid === process.pid || port < 1024) continue
