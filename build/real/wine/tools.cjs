@@ -50,6 +50,11 @@ function curl(args) {
     .on('error', (error) => fail(`curl: ${error.message}`))
 }
 
+/** The file "token" holds the rows of `whoami /user /groups /fo csv /nh`. */
+function whoami() {
+  console.log(read('token') || '"pc\\dev","S-1-5-21-1-2-3-1001"')
+}
+
 /** What each script does, by the words that it is known by. */
 const SCRIPTS = [
   [
@@ -73,20 +78,15 @@ const SCRIPTS = [
   ],
   [/Get-DnsClientNrptRule/, () => process.stdout.write(read('nrpt'))],
   [
-    /^Start-Process/,
+    /\[Diagnostics\.Process\]::Start/,
     (script) => {
-      const [file] = quotedWords(script)
-      const options = { windowsVerbatimArguments: true, stdio: 'ignore' }
-      spawnSync('cmd.exe', [`/d /s /c ""${file}""`], options)
-      // Wine's cmd does not redirect "(echo 0) > status".
-      if (fs.existsSync(join(file, '../stdout'))) fs.writeFileSync(join(file, '../status'), '0\r\n')
-    },
-  ],
-  [
-    /\| Write-Output/,
-    (script) => {
-      const [file, ...args] = quotedWords(/& (.*) \| Write-Output/.exec(script)[1])
-      process.exit(spawnSync(file, args, { stdio: ['ignore', 'inherit', 'inherit'] }).status)
+      // With the file "decline", the person says No to UAC.
+      if (fs.existsSync(at('decline'))) process.exit(1223)
+      const [file, line] = quotedWords(script)
+      // An elevated program inherits no variables.
+      const env = { SystemRoot: process.env.SystemRoot, ProgramW6432: process.env.ProgramW6432 }
+      const options = { windowsVerbatimArguments: true, stdio: 'ignore', env }
+      process.exit(spawnSync(file, [line], options).status)
     },
   ],
 ]
@@ -109,5 +109,5 @@ const [file, , ...given] = process.argv.slice(2)
 const tool = basename(file.toLowerCase(), '.exe')
 const args = tool === 'powershell' ? [scriptOf(given)] : given
 fs.appendFileSync(at('calls.log'), `${JSON.stringify([tool, ...args].join(' '))}\n`)
-const TOOLS = { certutil, schtasks, curl, powershell }
+const TOOLS = { certutil, schtasks, curl, powershell, whoami }
 TOOLS[tool](args)

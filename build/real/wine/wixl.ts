@@ -8,6 +8,12 @@ const ENVIRONMENT =
   /<Environment Id="(.*?)" Name="(.*?)" Value="(.*?)" Action="set" Part="last" System="yes" Permanent="no"/
 const SUBFOLDER = /<Directory Id="([^"]*)" Name="APPLICATIONFOLDER:\\(.*?)\\"\/>/g
 const COMPONENT = /<Component(?: Directory="(.*?)")?>(.*?)<\/Component>/gs
+const ACTION =
+  /<CustomAction Id="(\w+)" Directory="(\w+)" ExeCommand="(.*?)" Execute="deferred" Impersonate="(\w+)" Return="ignore"\/>/g
+const SEQUENCE = /<InstallExecuteSequence>.*?<\/InstallExecuteSequence>/s
+/** msidbCustomActionType: a program run from a folder, deferred, whose status is ignored; and as SYSTEM. */
+const [DEFERRED_PROGRAM, NO_IMPERSONATE] = [34 + 1024 + 64, 2048]
+const REMOVE_FILES = 3500
 const UNKNOWN_TO_WIXL =
   /<Condition .*?<\/Condition>|<Environment.*?>|<ShortcutProperty.*?>| (ReadOnly|Absent|Secure|CompressionLevel|AllowSameVersionUpgrades)=["']\w+["']/gs
 
@@ -44,6 +50,8 @@ export function forWixl(project: string, icon: string): { source: string; querie
   const source = project
     .replace('http://wixtoolset.org/schemas/v4/wxs', 'http://schemas.microsoft.com/wix/2006/wi')
     .replace(SUBFOLDER, '')
+    .replace(ACTION, '')
+    .replace(SEQUENCE, '')
     .replace(/<ComponentGroup Id.*<\/ComponentGroup>/s, '')
     .replace(
       /(<Directory Id="APPLICATIONFOLDER" Name="\w+")\/>/,
@@ -54,7 +62,7 @@ export function forWixl(project: string, icon: string): { source: string; querie
     .replace('<Feature ', '<Feature Level="1" ')
     .replace('Codepage="65001"', 'Codepage="1252"')
     .replace(/SourceFile=".*?"/, () => `SourceFile="${icon}"`)
-  return { source, queries }
+  return { source, queries: [...queries, ...actionQueries(project)] }
 }
 
 function contentsOf({ components, children }: Folder): string {
@@ -76,4 +84,21 @@ function environmentQueries(component: string, componentId: string): string[] {
     schedule('RemoveEnvironmentStrings', 3300),
     schedule('WriteEnvironmentStrings', 5200),
   ]
+}
+
+/** They are scheduled in their own order, just before the files are removed. */
+function actionQueries(project: string): string[] {
+  const actions = [...project.matchAll(ACTION)]
+  return actions.flatMap(([, id, folder, command = '', impersonate], index) => {
+    const type = DEFERRED_PROGRAM + (impersonate === 'no' ? NO_IMPERSONATE : 0)
+    const target = command.replace(/&#(\d+);/g, (_, code: string) =>
+      String.fromCharCode(Number(code)),
+    )
+    const condition = new RegExp(`<Custom Action="${id}".*?>(.*?)<`).exec(project)?.[1]
+    const place = REMOVE_FILES - actions.length + index
+    return [
+      `INSERT INTO \`CustomAction\` (\`Action\`, \`Type\`, \`Source\`, \`Target\`) VALUES ('${id}', ${type}, '${folder}', '${target}')`,
+      `INSERT INTO \`InstallExecuteSequence\` (\`Action\`, \`Condition\`, \`Sequence\`) VALUES ('${id}', '${condition}', ${place})`,
+    ]
+  })
 }

@@ -25,7 +25,16 @@ export const HOSTS = 'C:\\windows\\system32\\drivers\\etc\\hosts'
 export const MOCKS = 'C:\\stand-in'
 
 const PREFIX = '/run/prefix'
-const STOOD_IN = ['netstat', 'tasklist', 'taskkill', 'certutil', 'schtasks', 'curl', 'powershell']
+const STOOD_IN = [
+  'netstat',
+  'tasklist',
+  'taskkill',
+  'certutil',
+  'schtasks',
+  'curl',
+  'powershell',
+  'whoami',
+]
 
 interface Options {
   /** A Windows path. */
