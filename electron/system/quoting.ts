@@ -11,9 +11,9 @@ export function powershellQuote(text: string): string {
   return `'${text.replace(/['‘’‚‛]/g, '$&$&')}'`
 }
 
-/** For a path, which holds no double quote. cmd expands % even inside quotes, so that is put outside. */
+/** For a path, which holds no double quote. cmd expands %NAME% even inside quotes, so the first % is put outside. */
 export function cmdQuote(path: string): string {
-  return `"${path.replace(/(\\*)%/g, '$1$1"^%"')}"`
+  return `"${path.replace(/(\\*)%(?=[^%\\]+%)/g, '$1$1"^%"')}"`
 }
 
 /** What has cmd.exe run a program with these variables, and perhaps write all it prints to a file. */

@@ -24,7 +24,7 @@ describe('the UAC prompt', () => {
     expect(await elevateWithUac(machine, ['C:\\node.exe', "C:\\José O'Neil & $x\\%OS%"])).toBe(
       'done ✓',
     )
-    expect(machine.ran[0]).toContain(`"C:\\node.exe" "C:\\José O''Neil & $x\\\\"^%"OS"^%"" >`)
+    expect(machine.ran[0]).toContain(`"C:\\node.exe" "C:\\José O''Neil & $x\\\\"^%"OS%" >`)
   })
 
   test('counts as cancelled only for a No', async () => {

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { readdirSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { beforeAll, expect, onTestFinished, test } from 'vitest'
-import { openWindows, STATE, type Windows } from './rig.ts'
+import { CLI, NODE, openWindows, STATE, type Windows } from './rig.ts'
 
 const APPROVED =
   'HKCU\\Software\\Microsoft\\Windows\\CurrentVersion\\Explorer\\StartupApproved\\Run'
@@ -72,4 +72,22 @@ test('a login item that Task Manager switched off reads as off, until it is enab
   await approve('03')
   await portico(['autolaunch', 'disable'])
   expect((await exec.try(['reg', 'query', APPROVED, '/v', 'Portico'])).code).toBe(1)
+})
+
+test('a dev server gets the keyboard, though Portico.exe itself is given NUL', async () => {
+  const { write, read, inTerminal, portico } = windows
+  await portico(['start'])
+  write('C:\\electron.cjs', "process.versions.electron = '1.0.0'")
+  write(
+    'C:\\ask.cjs',
+    `fs = require('fs'); fs.writeFileSync('C:/typed', String(process.stdin.isTTY))
+    process.stdin.once('data', (text) => { fs.writeFileSync('C:/typed', text); process.exit(1) })`,
+  )
+  const terminal = inTerminal(
+    `${NODE} -r C:\\electron.cjs ${CLI} run --name ask -- ${NODE} C:\\ask.cjs <NUL`,
+  )
+  await expect.poll(() => read('C:\\typed')).toBe('true')
+  terminal.type('r\r')
+  await terminal.ended
+  expect(read('C:\\typed')).toBe('r\r\n')
 })

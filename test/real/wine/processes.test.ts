@@ -8,11 +8,11 @@ const PROJECT = 'C:\\Shop'
 let windows: Windows
 beforeAll(async () => {
   windows = await openWindows()
-  const server = `require('http').createServer((_, r) => r.end('up')).listen(process.env.PORT)`
+  const server = `require('http').createServer((_, r) => r.end('up')).listen(Number(process.argv[2]))`
   windows.write(`${PROJECT}\\server.js`, server)
   windows.write(
     `${PROJECT}\\portico.yml`,
-    `version: 1\nsites:\n  app:\n    run: ${NODE} server.js\n`,
+    `version: 1\nsites:\n  app:\n    run: ${NODE} server.js $PORT\n`,
   )
   await windows.portico(['up'], { cwd: PROJECT })
 })
@@ -21,7 +21,7 @@ beforeEach(async () => {
   await expect.poll(() => windows.fetched('https://app.localhost')).toBe('up')
 })
 
-test('a server that runs costs no listing of processes', async () => {
+test('a server that was given $PORT, and runs, costs no listing of processes', async () => {
   const before = windows.calls()
   // Nothing is to happen, so there is no event to wait for. This spans two rounds of the old polling.
   await sleep(7000)

@@ -14,6 +14,7 @@ import {
   wineEnvironment,
 } from '../../../build/real/wine/provide.ts'
 import { readIfPresent } from '../../../electron/system/files.ts'
+import { shQuote } from '../../../electron/system/quoting.ts'
 import { cleanUp, scratchFolder } from '../../support/scratch.ts'
 import { run } from '../../support/tools.ts'
 
@@ -82,6 +83,17 @@ export async function openWindows() {
     return { said, ended: once(child, 'exit').then(([code]) => ({ code, ...said() })) }
   }
 
+  /** Runs a line of cmd in a console, at which `type` types. */
+  function inTerminal(line: string) {
+    const enter = ['nsenter', `--target=${pid}`, '--mount', '--pid', `--wdns=${inside('C:')}`]
+    const command = [...enter, WINE, 'cmd', '/c', line].map(shQuote).join(' ')
+    const child = spawn('script', ['-qec', command, '/dev/null'], {
+      env,
+      stdio: ['pipe', 'ignore', 'inherit'],
+    })
+    return { type: (text: string) => child.stdin.write(text), ended: once(child, 'exit') }
+  }
+
   /** A program must succeed, unless run by `try`. `start` does not wait for it. */
   function runnerOf(program: string[]) {
     const attempt = (args: string[], options?: Options) =>
@@ -120,6 +132,7 @@ export async function openWindows() {
 
   return {
     exec,
+    inTerminal,
     node: runnerOf([NODE]),
     portico: runnerOf([NODE, CLI]),
     pathOf,

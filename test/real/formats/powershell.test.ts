@@ -1,0 +1,59 @@
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { findProgram } from '../../../build/project.ts'
+import { PARSERS } from '../../../build/real/formats/provide.ts'
+import { elevateWithUac } from '../../../electron/setup/uac.ts'
+import { autolaunch } from '../../../electron/system/autolaunch.ts'
+import { loginEnvironment } from '../../../electron/system/login-environment.ts'
+import { listProcesses } from '../../../electron/system/process-list.ts'
+import { systemResolver } from '../../../electron/system/resolvers/resolvers.ts'
+import { run as runAsPortico } from '../../../electron/system/run.ts'
+import { systemStore } from '../../../electron/system/trust/stores.ts'
+import { pretend } from '../../support/pretend.ts'
+import { run } from '../../support/tools.ts'
+
+vi.mock('../../../electron/system/run.ts')
+
+const AWKWARD = "C:\\José O'Neil’s $x `y` & (z) 100%"
+const PWSH = findProgram('pwsh')
+
+/** Every script that Portico gives PowerShell. */
+async function scripts(): Promise<string[]> {
+  const machine = pretend('win32')
+  vi.mocked(runAsPortico).mockImplementation(machine.run)
+  const platform = vi.spyOn(process, 'platform', 'get').mockReturnValue('win32')
+  onTestFinished(() => platform.mockRestore())
+  await listProcesses().catch(() => {})
+  await loginEnvironment()
+  platform.mockRestore()
+  await systemStore(machine)?.check()
+  await systemResolver(machine)?.route(['a.test', 'b.test'])
+  await elevateWithUac(machine, [AWKWARD])
+  await autolaunch(machine).install({ argv: [AWKWARD], env: { PORTICO_HOME: AWKWARD } })
+  const sent = machine.ran.flatMap((line) => /^powershell.exe (.*)/s.exec(line)?.[1] ?? [])
+  return [...sent, machine.read('home/Portico/login.ps1').slice(1)]
+}
+
+/** By PowerShell's own parser if it is installed. Neither npm nor Debian has it, so otherwise by a grammar. */
+async function isSound(script: string) {
+  if (PWSH) {
+    const parse = '$null = [ScriptBlock]::Create($env:SCRIPT)'
+    const env = { ...process.env, SCRIPT: script }
+    return (await run(PWSH, ['-NoProfile', '-Command', parse], { env })).code === 0
+  }
+  const { Parser, Language } = createRequire(join(PARSERS, 'package.json'))('web-tree-sitter')
+  await Parser.init()
+  const grammar = join(PARSERS, 'node_modules/tree-sitter-powershell/tree-sitter-powershell.wasm')
+  return !new Parser().setLanguage(await Language.load(grammar)).parse(`${script}\n`).rootNode
+    .hasError
+}
+
+test('each PowerShell script parses', async () => {
+  const all = await scripts()
+  expect(all).toHaveLength(6)
+  for (const script of all) {
+    expect.soft(await isSound(script), script).toBe(true)
+    expect.soft(await isSound(`${script} }`)).toBe(false)
+  }
+})
