@@ -21,11 +21,14 @@ beforeEach(async () => {
   await expect.poll(() => windows.fetched('https://app.localhost')).toBe('up')
 })
 
-test('a server that was given $PORT, and runs, costs no listing of processes', async () => {
-  const before = windows.calls()
-  // Nothing is to happen, so there is no event to wait for. This spans two rounds of the old polling.
-  await sleep(7000)
-  expect(windows.calls()).toEqual(before)
+test('a server that was given $PORT costs no listing of processes once it runs', async () => {
+  // Nothing is to happen, so there is no event to wait for. The start's own listings may still be due.
+  const startedInQuiet = async () => {
+    const before = windows.calls().length
+    await sleep(7000)
+    return windows.calls().slice(before)
+  }
+  await expect.poll(startedInQuiet).toEqual([])
 })
 
 test('a listing that fails orphans no server', async () => {
@@ -46,8 +49,7 @@ test.each([2550, 5100])('nor does one that takes %i ms', async (delay) => {
 
 test("a project is the same one whatever its path's case", async () => {
   const { portico } = windows
-  const names = async () =>
-    JSON.parse(await portico(['list', '--json'])).sites.map(({ name }) => name)
+  const names = async () => JSON.parse(await portico(['list', '--json'])).map(({ name }) => name)
   const before = await names()
   await portico(['up', 'c:\\shop'])
   expect(await names()).toEqual(before)
