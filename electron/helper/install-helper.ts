@@ -63,7 +63,8 @@ async function stage(
   await putFile(draft(layout.record), recordText(record))
   const fault = userLibraryFault()
   if (fault !== null) {
-    if (binaryIn(layout.runtime) === undefined) throw new PorticoError(fault)
+    if (binaryIn(layout.runtime) === undefined)
+      throw new PorticoError(`${fault} Run setup with a Node from nodejs.org.`)
     return [layout.script, layout.record]
   }
   await copyRuntime(draft(layout.runtime))

@@ -3,7 +3,6 @@ import { chmod, chown, copyFile, mkdir, readdir, readlink, symlink } from 'node:
 import { basename, dirname, join, resolve } from 'node:path'
 import { PorticoError } from '../../shared/errors.ts'
 import { firstNotRootOnly, ifPresent, listFolder } from '../system/files.ts'
-import { stepsInto } from '../system/real-path.ts'
 
 /** What Electron needs beside its binary to run as Node, on Linux and Windows. */
 const ELECTRON_FILES = /^(lib)?ffmpeg\.(so|dll)$|^icudtl\.dat$|snapshot.*\.bin$/
@@ -40,7 +39,9 @@ export function binaryIn(folder: string): string | undefined {
 
 /** Why this Node can't be the helper's, or null. Homebrew's loads libraries that its user can replace. */
 export function userLibraryFault(): string | null {
-  if (process.platform === 'win32') return null
+  // A Mac's app bundle holds all its libraries, and is copied whole.
+  if (process.platform === 'win32' || (process.platform === 'darwin' && process.versions.electron))
+    return null
   const copied = runtimeParts()
   // Or the report would look up a name for each open socket.
   Object.assign(process.report, { excludeNetwork: true })
@@ -48,7 +49,7 @@ export function userLibraryFault(): string | null {
   const library = sharedObjects.find((path) => {
     // macOS's own libraries exist only in its shared cache, not as files.
     const real = path.startsWith('/') && ifPresent(() => realpathSync(path))
-    return real && !copied.some((part) => stepsInto(part, real)) && firstNotRootOnly(real)
+    return real && !copied.includes(real) && firstNotRootOnly(real)
   })
   if (library === undefined) return null
   return `This Node loads ${library}, which a user other than root can change, so it must not run as root.`

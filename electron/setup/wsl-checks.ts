@@ -123,7 +123,7 @@ async function checkWindowsNames(sites: SiteView[], machine: Machine): Promise<C
 }
 
 async function checkSharing(sites: SiteView[], machine: Machine): Promise<Check[]> {
-  if (!sites.some((site) => site.options.share)) return []
+  if (!sites.some((site) => site.share)) return []
   // A WSL with no wslinfo has no other mode than NAT.
   const { stdout } = await machine.run({ file: 'wslinfo', args: ['--networking-mode'] })
   if (/mirrored|bridged|wsl1/.test(stdout)) return []

@@ -95,10 +95,7 @@ describe.skipIf(process.platform !== 'linux' || !has.curl)('inside WSL', () => {
     redirect(other.state.httpsPort)
     expect((await checks())['WSL: port'].detail).toContain('another server answers')
     redirect(1)
-    const sites = state.sites.map((site) => ({
-      ...site,
-      options: { ...site.options, share: true },
-    }))
+    const sites = state.sites.map((site) => ({ ...site, share: true }))
     expect(await checks({ sites, helper: 'ready' })).toMatchObject({
       'WSL: port': { status: 'fail', fix: expect.stringContaining('localhostForwarding') },
       'WSL: sharing': { fix: expect.stringContaining('networkingMode=mirrored') },
