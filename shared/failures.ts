@@ -235,7 +235,7 @@ export function describeFailure({ kind, subject, detail, setting }: Failure): Wo
         502,
         "Your server can't be reached",
         `Connecting to ${subject} failed${because}.`,
-        'Check the target and your network.',
+        `Check the target and your network.${detail?.includes('EHOSTUNREACH') ? ' On a Mac, allow Portico under Privacy & Security > Local Network.' : ''}`,
       )
     case 'timeout':
       return word(

@@ -7,6 +7,7 @@ import { quote } from '../../shared/text.ts'
 import type { CommandLine } from '../client/project/starts.ts'
 import { untilServerEnds, type Launched } from '../system/launcher.ts'
 import { forShell } from '../system/shell-line.ts'
+import { inputDescriptor } from '../system/windows/keyboard.ts'
 
 export async function spawnCommand(
   { argv, isShell, cwd }: CommandLine,
@@ -22,7 +23,7 @@ export async function spawnCommand(
     env,
     shell: isShell,
     detached: isDetached,
-    stdio: how === 'piped' ? 'pipe' : [isDetached ? 'ignore' : 'inherit', stdio, stdio],
+    stdio: how === 'piped' ? 'pipe' : [isDetached ? 'ignore' : inputDescriptor(), stdio, stdio],
   })
   try {
     await once(child, 'spawn')

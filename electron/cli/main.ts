@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander'
 import { codeOf, messageOf, PorticoError } from '../../shared/errors.ts'
+import { restoreNodeOptions } from './node-options.ts'
 import { printError } from './output.ts'
 import { buildProgram, withVproxyAliases } from './program.ts'
 
@@ -10,6 +11,7 @@ const EXIT_USAGE = 2
 // A reader that has seen enough, such as `head`, is not a failure.
 process.stdout.on('error', (error) => process.exit(codeOf(error) === 'EPIPE' ? 0 : EXIT_FAILURE))
 process.stderr.on('error', () => {})
+restoreNodeOptions()
 
 try {
   await buildProgram().parseAsync(withVproxyAliases(process.argv.slice(2)), { from: 'user' })

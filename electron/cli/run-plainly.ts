@@ -13,6 +13,7 @@ import { resolveUserPath } from '../client/paths.ts'
 import { TASKS_VARIABLE, type NamedTask } from '../client/project/launch.ts'
 import type { CommandLine } from '../client/project/starts.ts'
 import { readText } from '../system/text-encoding.ts'
+import { hasKeyboard } from '../system/windows/keyboard.ts'
 import { spawnCommand, statusFor } from './foreground-command.ts'
 import { say } from './output.ts'
 import { chooseSite, chooseStart, startedWith } from './run-choice.ts'
@@ -54,7 +55,7 @@ export async function runPlainly(
 async function runAlone(command: CommandLine, added: object): Promise<number> {
   const child = await spawnCommand(command, added)
   // A terminal sends Ctrl-C to the command too, to which a second one would mean "hurry".
-  process.on('SIGINT', () => process.stdin.isTTY || child.kill('SIGINT'))
+  process.on('SIGINT', () => hasKeyboard() || child.kill('SIGINT'))
   for (const signal of ['SIGTERM', 'SIGHUP'] as const) process.on(signal, () => child.kill(signal))
   const [code, signal] = (await once(child, 'exit')) as [number | null, NodeJS.Signals]
   return code ?? statusFor(signal)
