@@ -20,10 +20,15 @@ export const NETWORK_KEYS = Object.keys(networkShape) as (keyof typeof networkSh
 
 /** A route with nothing but a match and conditions: its requests go on to where they would have gone. */
 export function passesOn(route: object): boolean {
-  const keys = Object.keys(route).filter(
-    (key) => !['path', 'regex', 'exact', 'method'].includes(key),
-  )
+  const keys = Object.keys(route).filter((key) => !/^(path|regex|exact|method)$/.test(key))
   return keys.length > 0 && keys.every((key) => key in networkShape)
+}
+
+/** A route with no target of its own, or for some methods only, lifts no guard unless it gives one. */
+export function liftsNoGuard(route: Record<string, unknown>): boolean {
+  const isPartial = route.respond !== undefined || route.method !== undefined
+  const hasNoTarget = (route.to ?? route.redirect ?? route.closed) === undefined
+  return (isPartial || hasNoTarget) && !(route.auth ?? route.allow)
 }
 
 export const methods = listOf(

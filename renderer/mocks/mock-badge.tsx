@@ -13,7 +13,9 @@ export function MockBadge({ site }: { site: Pick<SiteView, 'mocks'> }): ReactEle
   return (
     <span className="badge mocked" title={active.map(describeMock).join('\n')}>
       <FlaskConical />
-      {isPreset ? first.effect : active.length === 1 ? 'Mocked' : `${active.length} mocks`}
+      <span>
+        {isPreset ? first.effect : active.length === 1 ? 'Mocked' : `${active.length} mocks`}
+      </span>
     </span>
   )
 }

@@ -8,7 +8,7 @@ import { openWebSocket, roundTrip, send } from '../support/clients.ts'
 import { SERVER } from '../support/commands.ts'
 import { Portico } from '../support/portico.ts'
 import { cleanUp, scratchFolder } from '../support/scratch.ts'
-import { webSocketServer } from '../support/servers.ts'
+import { httpServer, webSocketServer } from '../support/servers.ts'
 
 test('a mock holds for a site from "run", across its restart, until it is cleared', async () => {
   const portico = await Portico.start()
@@ -87,20 +87,42 @@ sites:
 
 const ADMIN = { path: '/admin', to: 1, auth: 'me:$apr1$abcdefgh$abcdefghijklmnopqrstuv' }
 
+const MOCK = { path: '/admin/users', respond: 200 }
+
 test.each([
-  [{ path: '/', respond: { file: '../secret' } }, 'outside the project'],
-  [{ path: '/', respond: { file: '.env' } }, 'a hidden part of the project'],
-  [{ path: '/', respond: { headers: { 'Access-Control-Allow-Origin': '*' } } }, 'lets web pages'],
-  [{ ...ADMIN, method: 'DELETE' }, 'changes or drops'],
-])('in a project, %j waits for approval', (route, words) => {
+  [[], [{ path: '/', respond: { file: '../secret' } }], 'outside the project'],
+  [[], [{ path: '/', respond: { file: '.env' } }], 'a hidden part of the project'],
+  [[], [{ path: '/', respond: { headers: { 'Access-Control-Allow-Origin': '*' } } }], 'web pages'],
+  [[ADMIN], [{ ...ADMIN, method: 'DELETE' }], 'changes or drops'],
+  [[ADMIN, MOCK], [ADMIN, { path: MOCK.path, to: 1 }], 'changes or drops'],
+])('in a project that had %j, %j waits for approval', (before, after, words) => {
   const folder = scratchFolder()
   const review = (routes: object[], approvals: string[] = []) => {
-    const site = buildSite('a.test', { routes }, { source: 'project', origin: null, folder })
+    const site = buildSite('a.test', { to: 1, routes }, { source: 'project', origin: null, folder })
     return atOnce(reviewing(site, { folder, approved: new Set(approvals) }))
   }
-  const { site, waiting } = review([route], 'auth' in route ? review([ADMIN]).approvals : [])
+  const { site, waiting } = review(after, review(before).approvals)
   expect(waiting).toEqual([expect.stringContaining(words)])
-  expect((site?.fallback ?? site?.routes[0].destination)?.policy.closed?.kind).toBe('not-approved')
+  expect((site?.routes[0]?.destination ?? site?.fallback)?.policy.closed?.kind).toBe('not-approved')
+})
+
+test("a container's site takes a mock", async () => {
+  const portico = await Portico.create()
+  const container = {
+    Names: ['/web'],
+    State: 'running',
+    Labels: { 'portico.name': 'web' },
+    Ports: [{ Type: 'tcp', PrivatePort: 80, PublicPort: (await webSocketServer()).port }],
+  }
+  await httpServer(
+    ({ url }, response) => url?.startsWith('/events') || response.end(JSON.stringify([container])),
+    { path: join(portico.folder, 'docker.sock') },
+  )
+  await portico.daemon()
+  await expect.poll(() => portico.names()).toContain('web.localhost')
+  await portico.call('mocks.set', { site: 'web', rule: { path: '/a', respond: 418 } })
+  const statusOf = async (path: string) => (await send(portico, 'web.localhost', { path })).status
+  expect([await statusOf('/a'), await statusOf('/b')]).toEqual([418, 200])
 })
 
 test('show prints an exchange masked and harmless; replay and mock --from reuse it', async () => {
