@@ -3,7 +3,7 @@ import type * as z from 'zod'
 import type { AcmeConfig } from '../../../shared/certificate-schema.ts'
 import type { Endpoint } from '../../../shared/endpoints.ts'
 import { invalid, PorticoError } from '../../../shared/errors.ts'
-import { passesOn } from '../../../shared/mock-schema.ts'
+import { liftsNoGuard, passesOn } from '../../../shared/mock-schema.ts'
 import { isAddress } from '../../../shared/names.ts'
 import { ruleOf } from '../../../shared/site-names.ts'
 import {
@@ -120,8 +120,7 @@ export function* buildingSite(
       buildDestination(route, inherited ?? policy, insecure, route.regex !== undefined, folder),
     )
     const { method: methods = null, strip = false } = route
-    // A mock, or a route for one method, lifts no guard from its path unless it says so.
-    const isTransparent = Boolean(route.respond ?? methods) && !(route.auth ?? route.allow)
+    const isTransparent = liftsNoGuard(route)
     if (match && destination) routes.push({ match, methods, strip, destination, isTransparent })
     yield
   }

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { addressOf, type Endpoint } from '../../../shared/endpoints.ts'
+import { liftsNoGuard } from '../../../shared/mock-schema.ts'
 import { isDevName } from '../../../shared/names.ts'
 import { ruleOf } from '../../../shared/site-names.ts'
 import type { RawSite } from '../../../shared/site-schema.ts'
@@ -187,6 +188,7 @@ function guardMapOf(site: RawSite): unknown {
       route.exact,
       guardOf(route),
       ...[route.method ?? []].flat(),
+      ...(liftsNoGuard(route) ? [true] : []),
     ]),
   ]
 }
