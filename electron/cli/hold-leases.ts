@@ -4,7 +4,7 @@ import { FILE_VARIABLES, TEXT_VARIABLES } from '../../shared/child-variables.ts'
 import { messageOf } from '../../shared/errors.ts'
 import type { ClientCommand, LeaseInput, LeaseView, Part } from '../../shared/processes.ts'
 import type { ControlClient } from '../client/control-client.ts'
-import type { Launch } from '../client/project/launch.ts'
+import { ownUrls, type Launch } from '../client/project/launch.ts'
 import type { CommandLine } from '../client/project/starts.ts'
 import { RUN_ID_VARIABLE } from '../system/process-list.ts'
 import { ProcessTree } from '../system/process-tree.ts'
@@ -45,7 +45,9 @@ export async function holdLeases(session: Session): Promise<number> {
   const client = new LeaseClient(session)
   let stop = (): void => engine.close()
   try {
-    const env = command && (await commandEnvironment(engine, leases[0], command.shape?.parts))
+    const env =
+      command &&
+      (await commandEnvironment(engine, leases[0], command.shape && ownUrls(command.shape)))
     // Before the command starts, so that a name or port that is refused runs nothing.
     await engine.call('leases.check', { leases })
     let status = Promise.race([interrupted, client.lostAll]).then(() => 0)

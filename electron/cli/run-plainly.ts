@@ -11,7 +11,9 @@ import { textOf } from '../../shared/text.ts'
 import { findProjectFile } from '../client/find-project.ts'
 import { resolveUserPath } from '../client/paths.ts'
 import { TASKS_VARIABLE, type NamedTask } from '../client/project/launch.ts'
+import { readCommand } from '../client/project/shape.ts'
 import type { CommandLine } from '../client/project/starts.ts'
+import { freePort } from '../system/free-port.ts'
 import { readText } from '../system/text-encoding.ts'
 import { hasKeyboard } from '../system/windows/keyboard.ts'
 import { spawnCommand, statusFor } from './foreground-command.ts'
@@ -22,18 +24,26 @@ import { runSideBySide } from './side-by-side.ts'
 /** foreman's first port, and its step from one process to the next. */
 const [FIRST_PORT, PORT_STEP] = [5000, 100]
 
+const UNNAMED = { name: 'localhost', worktree: null }
+
 /** Resolves with the exit status. */
 export async function runPlainly(
   cwd: string,
   argv: string[],
-  name: string | undefined,
+  { name, port }: { name?: string; port?: number },
   isNested: boolean,
 ): Promise<number> {
   const given = process.env[TASKS_VARIABLE]
   delete process.env[TASKS_VARIABLE]
   if (given) return runSideBySide(JSON.parse(given) as NamedTask[])
   if (isNested) say('This is inside another "portico run", so it only runs the command.')
-  if (argv.length > 0) return runAlone({ argv, isShell: false, cwd }, {})
+  // Alone, this run would have given its server a PORT, which the run around it may have withheld.
+  const withPort = async (command: CommandLine): Promise<object> => {
+    const isOwed = isNested && !process.env.PORT && (await readCommand(command, UNNAMED)).getsPort
+    return isOwed ? { PORT: String(port ?? (await freePort())) } : {}
+  }
+  const typed = { argv, isShell: false, cwd }
+  if (argv.length > 0) return runAlone(typed, await withPort(typed))
 
   const file = findProjectFile(cwd)
   const wanted = name === undefined ? undefined : parseName(name)
@@ -49,7 +59,9 @@ export async function runPlainly(
     return { ...task, env: { ...env, ...startedWith(start) } }
   })
   const [only] = tasks
-  return only && tasks.length === 1 ? runAlone(only, only.env) : runSideBySide(tasks)
+  return only && tasks.length === 1
+    ? runAlone(only, { ...(await withPort(only)), ...only.env })
+    : runSideBySide(tasks)
 }
 
 async function runAlone(command: CommandLine, added: object): Promise<number> {

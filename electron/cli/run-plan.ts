@@ -53,8 +53,8 @@ export async function planRun(
 
   const naming = { name, worktree, subdomains: flag.safeParse(options.subdomains).data }
   if (!start)
-    return { lease, command: await launchOf({ argv, isShell: false, cwd }, naming, flags.servers) }
-  const command = await launchOfStart(start, naming, flags.servers)
+    return { lease, command: await launchOf({ argv, isShell: false, cwd }, naming, flags) }
+  const command = await launchOfStart(start, naming, flags)
   return {
     lease,
     command: { ...command, variables: { ...command.variables, ...startedWith(start) } },

@@ -72,15 +72,17 @@ test("a page that a launcher starts unforeseen takes the name from the API on PO
   expect(found).toMatchObject({ options: { allow: '127.0.0.1' }, project: { folder } })
 })
 
-test("a saved command's servers are named too, and go when it is stopped", async () => {
+test("a saved command's servers are named too, and a request to any of them starts it again", async () => {
   const { folder: cwd } = await pair()
-  const shop = { run: 'npm run dev', cwd, autoStart: true }
+  const shop = { run: 'npm run dev', cwd, autoStart: true, idle: '5s' }
   const portico = await Portico.start({ 'config.yml': JSON.stringify({ sites: { shop } }) })
   expect((await factsOf(portico, 'shop.localhost')).who).toBe('front')
   const { pid } = await factsOf(portico, 'api.shop.localhost')
+  await expect.poll(() => isAlive(pid)).toBe(false)
+  const again = await factsOf(portico, 'api.shop.localhost')
   await portico.cli('stop', 'api.shop.localhost')
-  expect(isAlive(pid)).toBe(false)
-  await expect.poll(() => portico.names()).not.toContain('api.shop.localhost')
+  expect([again.who, isAlive(again.pid)]).toEqual(['api', false])
+  expect((await send(portico, 'api.shop.localhost')).status).toBe(503)
 })
 
 async function acme(scripts: object) {
@@ -132,7 +134,7 @@ test('Procfile.dev runs side by side with .env; a process that fails ends the re
     'web.js': server('page', 'web', 0),
     'api.js': server('api', 'api', 0),
   })
-  const client = runIn(portico, folder, '--name', 'shop')
+  const client = runIn(portico, folder, '--name', 'shop', '--port', `${await freePort()}`)
   const { env, pid } = await factsOf(portico, 'shop.localhost')
   expect([env.GREETING, env.PORTICO_URL]).toEqual(['hello there', portico.url('shop.localhost')])
   expect((await factsOf(portico, 'hooks.shop.localhost')).env.PORT).not.toBe(env.PORT)
@@ -156,6 +158,17 @@ test.each([
   expect((await portico.call('engine.state')).sites).toHaveLength(2)
 })
 
+test('nested runs side by side each have a PORT, and the names that they ask for', async () => {
+  const portico = await Portico.start()
+  const dev = ['a', 'b']
+    .map((name) => `${NODE} ${CLI} run --name ${name} -- node ${name}.js`)
+    .join(' & ')
+  const port = await freePort()
+  const files = { 'a.js': server('api', 'a', port), 'b.js': server('api', 'b', port) }
+  runIn(portico, scratchFolder({ 'package.json': manifest('shop', { dev }), ...files }))
+  for (const who of ['a', 'b']) expect((await factsOf(portico, `${who}.localhost`)).who).toBe(who)
+})
+
 test("PORTICO=0 runs the project's command with no engine and none of its variables", async () => {
   const portico = await Portico.create()
   portico.env.PORTICO = '0'
@@ -171,14 +184,16 @@ test('up in a second worktree has its own names and servers, and get prints the 
   const [web, api] = [await freePort(), await freePort()]
   const sites = {
     shop: { run: 'node web.js', to: web, aliases: ['store'], routes: [{ path: '/api', to: api }] },
-    'api.shop.localhost': { run: 'node api.js', to: api },
+    'api.shop.localhost': { run: `node api.js`, to: api },
   }
   const trees = addWorktree(
     scratchFolder({
-      'main/package.json': '{"name":"shop"}',
       'main/portico.yml': JSON.stringify({ sites }),
       'main/web.js': server('page', 'web', 0),
-      'main/api.js': server('api', 'api', 0),
+      'main/api.js': server('api', 'api', 0).replace(
+        'process.env.PORT',
+        `process.cwd().endsWith('main') && ${api}`,
+      ),
     }),
     'fix/cart',
   )

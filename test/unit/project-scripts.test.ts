@@ -1,7 +1,8 @@
 import { chmodSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { launchOf } from '../../electron/client/project/launch.ts'
+import { favour } from '../../electron/client/project/front-names.ts'
+import { launchOf, launchOfStart } from '../../electron/client/project/launch.ts'
 import { proposeSites } from '../../electron/client/project/propose.ts'
 import { findStart } from '../../electron/client/project/starts.ts'
 import { labelOfCommand } from '../../electron/engine/processes/identify-server.ts'
@@ -40,6 +41,8 @@ describe('PORT goes only to a script with one server', () => {
     'one.sh': '#!/bin/sh\nnpm run build\nexec node api.js\n',
     'two.js': "const { spawn } = require('child_process'); spawn('node', ['a.js']); spawn('vite')",
     'loop.js': "import { fork } from 'node:child_process'\nfor (const f of ['a', 'b']) fork(f)",
+    'worker.js': "require('bullmq')",
+    'port.sh': '#!/bin/sh\nPORT=${PORT:-4000}\nnode api.js --port $PORT',
     'one.js': "require('child_process').exec('git'); exec('ls'); app.listen(process.env.PORT)",
   }
   test.each([
@@ -70,6 +73,18 @@ describe('PORT goes only to a script with one server', () => {
     ['node two.js', false],
     ['node loop.js', false],
     ['make -j2 dev', false],
+    ['pnpm run "/^dev:/"', false],
+    ['node --run dev:web & node --run dev:api', false],
+    ['bun run --parallel "dev:*"', false],
+    ['npm-run-all -p dev:{web,api}', false],
+    ['npm run dev:api | npm run dev:web', false],
+    ['concurrently -- vite "node build"', false],
+    ['parallelshell "node api.js" "next dev"', false],
+    ['cross-env-shell "node api.js & vite"', false],
+    ['tinacms dev -c "next dev"', false],
+    ["next dev & tsup --watch --onSuccess 'node dist/index.js'", false],
+    ['./port.sh & vite', false],
+    ['nodemon --exec "ts-node api.ts"', true],
   ])('%s', async (dev, getsPort) => {
     const launch = await read({ ...files, 'package.json': manifest({ ...others, dev }) })
     expect(launch.getsPort).toBe(getsPort)
@@ -78,7 +93,7 @@ describe('PORT goes only to a script with one server', () => {
 
 test.each([
   ['turbo run dev', false, ['api', 'web']],
-  ['turbo dev --filter=@acme/web', false, ['api', 'web']],
+  ['turbo dev --filter=@acme/web', true, ['web']],
   ['pnpm -r --parallel dev', false, ['api', 'web']],
   ["pnpm --filter './apps/*' run dev", false, ['api', 'web']],
   ['yarn workspaces foreach -Api run dev', false, ['api', 'web']],
@@ -129,6 +144,28 @@ describe('what starts a project', () => {
       ['a -p $PORT', 'b'],
     ],
     [{ 'Procfile.dev': 'web: a', '.env/bin/python': '' }, ['a']],
+    [
+      {
+        'manage.py': '',
+        ...vite,
+        'package.json': manifest({ dev: 'vite', s: 'python manage.py runserver' }),
+      },
+      [`python3 ${django}`, 'npm run dev'],
+    ],
+    [
+      {
+        'package.json': manifest({ start: 'node .' }, { workspaces: ['ui'] }),
+        'ui/package.json': manifest({ dev: 'tsc -w' }),
+      },
+      ['npm run start'],
+    ],
+    [
+      {
+        'package.json': manifest({}, { workspaces: ['a'] }),
+        'a/package.json': manifest({ dev: 'portico run', 'dev:app': 'vite' }),
+      },
+      ['npm run dev:app'],
+    ],
     [workspace({ start: 'x' }), ['npm run dev', 'npm run dev', 'npm run dev']],
     [
       { ...PACKAGES, 'pnpm-workspace.yaml': "packages:\n  - apps/**\n  - '!apps/api'\n" },
@@ -164,6 +201,32 @@ test("portless's settings name a workspace's packages", async () => {
     'acme.localhost',
     'v2.api.localhost',
   ])
+})
+
+test.each([
+  ['nothing', '', [true, true]],
+  [
+    'its own address',
+    "listen(process.env.PORT || 3000); log('http://localhost:3000')",
+    [true, true],
+  ],
+  ["the API's port", "fetch('http://localhost:4000/cart')", [false, true]],
+])(
+  'side by side, a server stays on its port only if another calls it there: %s',
+  async (_, web, ports) => {
+    const folder = scratchFolder({
+      ...workspace({}),
+      'apps/api/src/index.ts': 'const port = Number(process.env.PORT ?? 4000)',
+      'apps/web/app/page.tsx': web,
+    })
+    const { shape } = await launchOfStart(await findStart(folder), naming)
+    expect(shape.parts.map(({ port }) => port !== undefined)).toEqual(ports)
+  },
+)
+
+test('the web app is told by whole words, and by its folder', () => {
+  const parts = [{ label: 'web-api' }, { label: 'observer' }, { label: 'doctor', folder: '/p/web' }]
+  expect(parts.map(favour).map(Math.sign)).toEqual([-1, 0, 1])
 })
 
 test('a bin/dev that hands over to foreman gets PORT', async () => {

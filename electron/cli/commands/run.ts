@@ -48,7 +48,7 @@ export function run(program: Command): void {
       const isPlain = /^(0|false|off|skip)$/i.test(process.env.PORTICO ?? '')
       if (isPlain || process.env.PORTICO_RUN_ID) {
         const { runPlainly } = await import('../run-plainly.ts')
-        process.exitCode = await runPlainly(process.cwd(), argv, flags.name, !isPlain)
+        process.exitCode = await runPlainly(process.cwd(), argv, flags, !isPlain)
         return
       }
       const [{ planRun }, { holdLeases }] = await Promise.all([

@@ -18,18 +18,22 @@ const PURPOSE =
   /(^|[:_.-])(build|watch|install|generate|codegen|migrate|seed|lint|typecheck|workers?|queue|jobs?|cron|pail|tailwind(css)?|dartsass)($|[:_.-])/
 
 /** These run a program again whenever it changes, so their "watch" says nothing about it. */
-const RESTARTERS = /^(tsx|dotnet|cargo|tsc-watch|watchexec|watchfiles|compose)$/
+const RESTARTERS = /^(dotnet|cargo|tsc-watch|watchexec|watchfiles|compose)$/
 
 export function isChore(words: string[]): boolean {
   const names = words.filter((word) => !word.startsWith('-')).map((word) => basename(word))
   const [program = ''] = names.filter((name) => !/^(npx|bunx|bundle|exec)$/.test(name))
   if (PROGRAMS.has(program) || words.includes('@tailwindcss/cli')) return true
   if (words.some((word) => /^(--)?serve(r|dir)?\b/.test(basename(word)))) return false
+  // What these run is a file, and SvelteKit's server is called build.
+  if (/^(node|nodemon|tsx|ts-node)/.test(program)) return false
   if (/^(esbuild|webpack|rspack)$/.test(program)) return true
   const isRestarter = names.some((name) => RESTARTERS.test(name))
   // A word after a flag is that flag's value, as in "nodemon --ignore build".
   const operands = words.filter((word, at) => !`${word[0]}${words[at - 1]?.[0]}`.includes('-'))
-  return operands.some(
-    (word) => PURPOSE.test(basename(word)) && !(isRestarter && word.endsWith('watch')),
-  )
+  return operands.some((word) => isChoreName(word) && !(isRestarter && word.endsWith('watch')))
+}
+
+export function isChoreName(word: string): boolean {
+  return PURPOSE.test(basename(word))
 }

@@ -1,8 +1,10 @@
 /** Turns a command, or a project's tasks, into the one process that Portico starts and follows. */
 
+import type { CommandShape, Part } from '../../../shared/processes.ts'
 import { withHost } from '../../../shared/urls.ts'
 import { assetPath } from '../../assets.ts'
 import { freePort } from '../../system/free-port.ts'
+import { calledByPort } from './fixed-ports.ts'
 import { readCommand, readStart, type Naming, type Reading } from './shape.ts'
 import { findStart, type CommandLine, type Start, type Task } from './starts.ts'
 
@@ -24,15 +26,27 @@ export interface NamedTask extends Task {
   site?: string
 }
 
+/** What the person has said, which goes before what is read from the project. */
+export interface Wishes {
+  servers?: 'one' | 'several'
+  /** The site's port. */
+  port?: number
+}
+
+/** The parts that get a URL of their own. A lone server has the site's, and with it the site's routes. */
+export function ownUrls({ expected, parts }: CommandShape): Part[] {
+  return expected > 1 ? parts : []
+}
+
 export async function launchOf(
   command: CommandLine,
   naming: Naming,
-  servers?: 'one' | 'several',
+  wishes: Wishes = {},
 ): Promise<Launch> {
   if (command.isShell && command.argv.join() === WHOLE_PROJECT)
-    return launchOfStart(await findStart(command.cwd), naming, servers)
+    return launchOfStart(await findStart(command.cwd), naming, wishes)
   const reading = await readCommand(command, naming)
-  const { shape } = reading
+  const [{ shape }, { servers }] = [reading, wishes]
   if (servers) shape.expected = servers === 'one' ? 1 : Math.max(2, shape.expected)
   const getsPort = servers ? servers === 'one' : reading.getsPort
   const notes = getsPort
@@ -44,21 +58,39 @@ export async function launchOf(
 export async function launchOfStart(
   start: Start,
   naming: Naming,
-  servers?: 'one' | 'several',
+  wishes: Wishes = {},
 ): Promise<Launch> {
   const [first, ...others] = start.tasks
   if (others.length === 0 && start.kind !== 'workspace') {
     const { argv, isShell, cwd, env } = first
-    const launch = await launchOf({ argv, isShell, cwd }, naming, servers)
+    const launch = await launchOf({ argv, isShell, cwd }, naming, wishes)
     return { ...launch, variables: { ...(env as Record<string, string>), ...launch.variables } }
   }
-  const { shape, tasks } = await readStart(start, naming)
+  const [{ shape, tasks }, called] = await Promise.all([
+    readStart(start, naming),
+    calledByPort(start),
+  ])
+  const isWorkspace = start.kind === 'workspace'
+  const web = isWorkspace
+    ? undefined
+    : (tasks.find(({ label }) => label === 'web') ?? tasks.find(({ part }) => part))
+  const portOf = async (
+    task: (typeof tasks)[number],
+    index: number,
+  ): Promise<number | undefined> => {
+    if (task === web && wishes.port) return wishes.port
+    if (start.kind === 'procfile' || wishes.servers === 'one') return freePort()
+    // A port that the person picks is one that a server has when it is left alone.
+    const staysPut = wishes.servers || wishes.port || called.has(start.tasks[index] as Task)
+    return staysPut ? undefined : freePort()
+  }
   const named: NamedTask[] = []
-  for (const { label, argv, isShell, cwd, env, getsPort, variables, part } of tasks) {
-    const port = getsPort ? await freePort() : undefined
+  for (const [index, task] of tasks.entries()) {
+    const { label, argv, isShell, cwd, env, variables, part } = task
+    const port = task.getsPort ? await portOf(task, index) : undefined
     if (part) part.port = port
-    // A Procfile's web process is the app itself, whose links have to lead to the project's own name.
-    const site = start.kind !== 'workspace' && label === 'web' ? undefined : part?.name
+    // The web process is the app itself, whose links have to lead to the project's own name.
+    const site = task === web || ownUrls(shape).length === 0 ? undefined : part?.name
     named.push({
       label,
       argv,
@@ -75,7 +107,7 @@ export async function launchOfStart(
     cwd: start.folder,
     text,
     notes: [`Starting ${text}.`],
-    shape: { ...shape, expected: Math.max(2, shape.expected) },
+    shape,
     getsPort: false,
     variables: { [TASKS_VARIABLE]: JSON.stringify(named), ELECTRON_RUN_AS_NODE: '1' },
   }

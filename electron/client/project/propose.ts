@@ -2,6 +2,7 @@
 
 import type { ProposedSite } from '../../../shared/processes.ts'
 import { inWorktree, projectLabel } from '../project-name.ts'
+import { calledByPort } from './fixed-ports.ts'
 import { favour } from './front-names.ts'
 import { launchOfStart, WHOLE_PROJECT } from './launch.ts'
 import { portlessApp } from './portless.ts'
@@ -31,11 +32,13 @@ async function sitesFor(start: Start, worktree: string | null): Promise<Proposed
   const naming = { name: projectSiteName(start.folder), worktree }
   const name = inWorktree(naming.name, worktree)
   const { tasks } = await readStart(start, naming)
-  // Packages that are all servers can each be started by itself. A watcher has no site to hold it.
-  if (start.kind === 'workspace' && tasks.every(({ part }) => part)) {
-    const ordered = tasks.toSorted(
-      (a, b) => favour(b.part?.label ?? '') - favour(a.part?.label ?? ''),
-    )
+  // Packages can each be a site, unless one is a watcher or has to stay on its port.
+  if (
+    start.kind === 'workspace' &&
+    tasks.every(({ part }) => part) &&
+    (await calledByPort(start)).size === 0
+  ) {
+    const ordered = tasks.toSorted((a, b) => favour(b.part ?? b) - favour(a.part ?? a))
     return ordered.map((task, index) => {
       const own = task.part?.name ?? name
       const names = index === 0 ? [...new Set([name, own])] : [own]

@@ -2,12 +2,15 @@
 
 import { readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
+import { smallText } from './project-files.ts'
 import { scriptsOf, type Package } from './workspace.ts'
 
 /** A command that may be a server. With no `cwd`, it stands for some that could not be read. */
 export interface Server {
   cwd: string | null
   words: string[]
+  /** The name that a nested `portico run` asks for, and how that command ends. */
+  nested?: { name: string; command: string }
 }
 
 export interface Reader {
@@ -41,8 +44,19 @@ function valuesOf(flags: [string, string][], which: RegExp): string[] {
   return flags.filter(([flag]) => which.test(flag)).map(([, value]) => value)
 }
 
+/** For stars and braces, and for pnpm's /expression/. */
 function matcher(pattern: string): RegExp {
-  return new RegExp(`^${pattern.replace(/[^\w*]/g, '\\$&').replace(/\*+/g, '.*')}$`)
+  const escaped = pattern.replace(/[^\w*{},]/g, '\\$&').replace(/\*+/g, '.*')
+  const glob = escaped.replace(
+    /\{([^{}]*)\}/g,
+    (_, list: string) => `(${list.replaceAll(',', '|')})`,
+  )
+  try {
+    return new RegExp(/^\/(\^.*|[^/]+)\/$/.exec(pattern)?.[1] ?? `^${glob}$`)
+  } catch {
+    // The tool itself will refuse it.
+    return /$^/
+  }
 }
 
 /** By name, with or without its scope, or by path. A filter that names none may mean any. */
@@ -59,7 +73,7 @@ function inPackages(filters: string[], tasks: string[], cwd: string, reader: Rea
 
 const FOLDER = /^(--prefix|--cwd|--dir|-C)$/
 const FILTER = /^(--filter|-F|--workspace|--scope|--include)$/
-const EVERY = /^(-r|--recursive|--workspaces|-ws|--parallel)$/
+const EVERY = /^(-r|--recursive|--workspaces|-ws)$/
 const MANAGER_VALUED = new RegExp(`${FOLDER.source}|${FILTER.source}|^(-j|--jobs|--exclude)$`)
 
 function packageManager(name: string): Runner {
@@ -69,12 +83,20 @@ function packageManager(name: string): Runner {
     const { operands, flags } = split(args, MANAGER_VALUED)
     const filters = valuesOf(flags, FILTER)
     const folder = resolve(cwd, ...valuesOf(flags, FOLDER))
-    const isEvery = operands[0] === 'workspaces' || valuesOf(flags, EVERY).length > 0
+    const isParallel = valuesOf(flags, /^--parallel$/).length > 0
+    const isEvery =
+      operands[0] === 'workspaces' ||
+      valuesOf(flags, EVERY).length > 0 ||
+      (isParallel && name === 'pnpm')
     if (operands[0] === 'workspace') filters.push(operands.splice(0, 2)[1] ?? '')
-    const [task] = operands.filter((word) => !/^(workspaces|foreach|run|run-script)$/.test(word))
+    const [task, ...more] = operands.filter(
+      (word) => !/^(workspaces|foreach|run|run-script)$/.test(word),
+    )
     if (task === undefined) return []
     const across = isEvery || filters.length > 0 ? inPackages(filters, [task], cwd, reader) : []
     if (across.length > 0) return across
+    if ((isParallel && name === 'bun') || /^\/.+\/$/.test(task))
+      return [task, ...more].flatMap((own) => scriptsLike(own, folder, reader).flat())
     const own = isEvery ? null : reader.script(task, folder)
     if (own) return own
     // Not a script: a program of the project's, as in "pnpm exec vite" and "yarn turbo dev".
@@ -93,7 +115,7 @@ const CONCURRENTLY_VALUED =
   /^(-[ncpsmtl]|--(names|name-separator|prefix(-colors|-length)?|success|max-processes|timestamp-format|restart-\w+|hide|kill-(signal|timeout)|default-input-target|teardown))$/
 
 const concurrently: Runner = (args, cwd, reader) =>
-  split(args, CONCURRENTLY_VALUED).operands.flatMap((line) => {
+  split(args[0] === '--' ? args.slice(1) : args, CONCURRENTLY_VALUED).operands.flatMap((line) => {
     const pattern = /^(?:npm|pnpm|yarn|bun|node|deno):(.+)/.exec(line)?.[1]
     return pattern ? scriptsLike(pattern, cwd, reader).flat() : reader.line(line, cwd)
   })
@@ -113,7 +135,7 @@ function runAll(startsParallel: boolean): Runner {
   }
 }
 
-/** Turborepo and Lerna. A task may bring others with it, which only their own settings tell. */
+/** Turborepo and Lerna. In turbo.json, a task may run "with" others. */
 const taskRunner: Runner = (args, cwd, reader) => {
   const { operands, flags } = split(
     args,
@@ -123,11 +145,24 @@ const taskRunner: Runner = (args, cwd, reader) => {
     const [task = '', ...owner] = operand.split('#').reverse()
     return inPackages([...owner, ...valuesOf(flags, FILTER)], [task], cwd, reader)
   })
-  return servers.length === 0
-    ? null
-    : servers.length === 1
-      ? [...servers, ...SEVERAL.slice(1)]
-      : servers
+  const hasMore = /"with"/.test(smallText(join(cwd, 'turbo.json')) ?? '')
+  return servers.length === 0 ? null : hasMore ? [...servers, ...SEVERAL.slice(1)] : servers
+}
+
+const node: Runner = (args, cwd, reader) =>
+  args[0] === '--run' ? reader.script(args[1] ?? '', cwd) : null
+
+const portico: Runner = ([verb, ...args], cwd, reader) => {
+  const at = args.findIndex(
+    (word, index) => !/^--?\w/.test(word) && !/^--(name|port|servers)$/.test(args[index - 1] ?? ''),
+  )
+  if (verb !== 'run' || at === -1) return null
+  const [name] = valuesOf(split(args.slice(0, at), /^--(name|port|servers)$/).flags, /^--name$/)
+  const nested = name ? { name, command: args.join(' ') } : undefined
+  // It finds a PORT for its own command, so that one's $PORT asks for none from outside.
+  return reader
+    .command(args.slice(args[at] === '--' ? at + 1 : at), cwd)
+    .map((own) => ({ ...own, nested, words: own.words.filter((word) => !word.includes('$')) }))
 }
 
 const shell: Runner = (args, cwd, reader) =>
@@ -169,9 +204,11 @@ export const RUNNERS: ReadonlyMap<string, Runner> = new Map([
   ['turbo', taskRunner],
   ['lerna', taskRunner],
   ['composer', composer],
+  ['node', node],
+  ['portico', portico],
   ['nx', severalIf(/\b(run-many|affected)\b/)],
   ['make', severalIf(/(^| )(-j|--jobs)/)],
-  ...['mprocs', 'moon', 'rush', 'wireit', 'pm2', 'pm2-dev'].map(
+  ...['mprocs', 'stmux', 'run-pty', 'moon', 'rush', 'wireit', 'pm2', 'pm2-dev'].map(
     (name) => [name, severalIf(name.startsWith('pm2') ? /ecosystem/ : /^/)] as const,
   ),
 ])

@@ -1,11 +1,9 @@
 /** A command that is a file of the project's, such as bin/dev or scripts/dev.js. */
 
-import { readFileSync, statSync } from 'node:fs'
 import { resolve } from 'node:path'
+import { isChoreName } from './chores.ts'
+import { smallText } from './project-files.ts'
 import { SEVERAL, type Reader, type Server } from './runners.ts'
-
-/** Larger than that, it is a bundle or a binary. */
-const MAX_BYTES = 64 * 1024
 
 const INTERPRETER =
   /(^|[\\/])(node|tsx|ts-node|bun|deno|zx|python[\d.]*|ruby|(ba|z|da)?sh)(\.exe)?$/
@@ -13,7 +11,7 @@ const STARTS = /\b(spawn|fork|exec|execFile|execa\w*|Popen)\(/g
 const CAN_START = /child_process|execa|cross-spawn|Bun\.spawn|subprocess|Process\.spawn/
 const SERVES = /\b(listen|serve|createServer|serve_forever)\(/
 
-/** Null unless the file starts other programs. */
+/** Null unless the file starts other programs, or plainly serves nothing. */
 export function ofScriptFile(words: string[], cwd: string, reader: Reader): Server[] | null {
   const [program = '', ...rest] = words
   const file = INTERPRETER.test(program) ? rest.find((word) => !word.startsWith('-')) : program
@@ -22,19 +20,10 @@ export function ofScriptFile(words: string[], cwd: string, reader: Reader): Serv
   if (/^#!.*\b(ba|z|da)?sh\b/.test(text) || /\b(ba|z|da)?sh$/.test(program))
     return reader.line(text, cwd)
   if (/\bconcurrently\(/.test(text)) return SEVERAL
+  if (isChoreName(file as string) && !/PORT|listen|serve/.test(text)) return []
   if (!CAN_START.test(text) || SERVES.test(text)) return null
   const starts = text.match(STARTS)?.length ?? 0
   // One call, in a loop or in a function of its own, may start any number.
   const isRepeated = /\b(for|forEach|map|function|def)\b|=>/.test(text.split(STARTS)[0] ?? '')
   return starts > 1 || (starts === 1 && isRepeated) ? SEVERAL : null
-}
-
-function smallText(path: string): string | null {
-  try {
-    const stats = statSync(path)
-    return stats.isFile() && stats.size <= MAX_BYTES ? readFileSync(path, 'utf8') : null
-  } catch {
-    // The word is a program on the PATH, or no path at all.
-    return null
-  }
 }

@@ -14,6 +14,8 @@ const MAX_LINES = 2000
 /** What stands in front of a program's name in a shell. */
 const LEAD_IN = /^(\w+=.*|exec|env|nohup|time|then|else|do|[{}!])$/s
 
+const COMMAND = /^[a-z.][\w./-]* +\S/
+
 /** A word, an operator, a word with a star in it, or a comment. */
 type Token = string | { op?: string; pattern?: string }
 
@@ -38,11 +40,15 @@ export class ScriptReader implements Reader {
     let front: Server[] = []
     let cwd = start
     const outer: string[] = []
-    for (const { words, end } of commandsIn(text)) {
+    for (const { words, end, isPiped } of commandsIn(text)) {
       if (words[0] === 'cd') cwd = resolve(cwd, words[1] ?? '')
-      else if (words.length > 0) {
+      // What reads a pipe is mostly a filter, but "npm run a | npm run b" starts both.
+      else if (isPiped) {
+        if (/^(npm|pnpm|yarn|bun|node|nodemon|vite)$/.test(words[0] ?? ''))
+          front.push(...this.command(words, cwd))
+      } else if (words.length > 0) {
         const servers = this.command(words, cwd)
-        if (servers.length > 0) front = servers
+        if (servers.length > 0) front = [...servers]
       }
       if (end === '(') outer.push(cwd)
       if (end === ')') cwd = outer.pop() ?? cwd
@@ -61,20 +67,38 @@ export class ScriptReader implements Reader {
     const words = first === -1 ? [] : all.slice(first)
     if (words.length === 0) return []
     // Whatever stands before a runner wraps it, as npx, dotenv and cross-env do.
-    const at = isChore(words.slice(0, 1)) ? -1 : words.findIndex((own) => RUNNERS.has(nameOf(own)))
-    const runner = RUNNERS.get(nameOf(words[at] ?? ''))
-    const servers = runner?.(words.slice(at + 1), cwd, this) ?? ofScriptFile(words, cwd, this)
-    return servers ?? (isChore(words) ? [] : [{ cwd, words }])
+    for (const [at, word] of isChore(words.slice(0, 1)) ? [] : words.entries()) {
+      const servers = RUNNERS.get(nameOf(word))?.(words.slice(at + 1), cwd, this)
+      if (servers) return servers
+    }
+    const ofFile = ofScriptFile(words, cwd, this)
+    if (ofFile) return ofFile
+    const own = isChore(words) ? [] : [{ cwd, words }]
+    // Another program may be given commands to run. If it has a "dev" of its own, it serves as well.
+    const given = /^(echo|printf|trap)$/.test(words[0] ?? '')
+      ? []
+      : words
+          .filter((word, at) => COMMAND.test(word) && !isCode(words, at))
+          .flatMap((word) => this.line(word, cwd))
+    if (given.length === 0) return own
+    return words.some((word) => /^(dev|serve|start)$/.test(word)) ? [...own, ...given] : given
   }
+}
+
+function isCode(words: string[], at: number): boolean {
+  return (
+    /^(node|python|ruby|php|bun|deno)/.test(nameOf(words[0] ?? '')) &&
+    /^(-[ecr]|--eval)$/.test(words[at - 1] ?? '')
+  )
 }
 
 function nameOf(word: string): string {
   return basename(word).replace(/\.(exe|cmd|[cm]?js)$|@.*$/, '')
 }
 
-/** Each simple command with the operator that ends it. Of a pipeline, only the first. */
-function commandsIn(text: string): { words: string[]; end: string }[] {
-  const commands = [{ words: [] as string[], end: '' }]
+/** Each simple command, with the operator that ends it. */
+function commandsIn(text: string): { words: string[]; end: string; isPiped?: boolean }[] {
+  const commands = [{ words: [] as string[], end: '', isPiped: false }]
   let isPassedOver = false
   for (const line of text.replace(/\\\r?\n/g, ' ').split(/\r?\n/)) {
     for (const token of [...tokensOf(line), { op: ';' }]) {
@@ -83,10 +107,10 @@ function commandsIn(text: string): { words: string[]; end: string }[] {
         typeof token === 'string' ? { pattern: token } : token
       if (word !== undefined && !isPassedOver) current.words.push(word)
       if (word !== undefined || op === undefined) continue
-      isPassedOver = /^(\|&?|[<>].*)$/.test(op)
+      isPassedOver = /^[<>]/.test(op)
       if (isPassedOver) continue
       current.end = op
-      commands.push({ words: [], end: '' })
+      commands.push({ words: [], end: '', isPiped: /^\|&?$/.test(op) })
     }
   }
   return commands

@@ -47,21 +47,25 @@ export async function readCommand(command: CommandLine, naming: Naming): Promise
   const servers = isShell ? reader.line(argv.join(' '), cwd) : reader.command(argv, cwd)
   const text = reader.lines.join('\n')
   const isUnread = servers.some((server) => server.cwd === null)
-  const parts = packages
+  const ofPackages = packages
     .filter(
       ({ folder }) => servers.some((own) => isIn(own, folder)) || (isUnread && serves(folder)),
     )
     .flatMap((own) => partOf(own, naming))
+  const nested = servers.flatMap((own) => own.nested ?? [])
+  const parts = [...nested.flatMap((own) => nestedPart(own, naming)), ...ofPackages]
   const calls = (tool: string): boolean =>
     new RegExp(`\\b${tool}\\b`).test(`${argv.join(' ')}\n${text}`)
   const known = servers.filter((server) => server.cwd !== null).length
   return {
     shape: {
-      expected: servers.length > 1 ? Math.max(2, known, parts.length) : servers.length,
+      expected: servers.length > 1 ? Math.max(2, known, ofPackages.length) : servers.length,
       names: namePattern(naming),
       parts,
     },
-    getsPort: servers.length <= 1 || NEEDS_PORT.test(text),
+    getsPort:
+      servers.length <= 1 ||
+      (servers.some(({ words }) => NEEDS_PORT.test(words.join(' '))) && !/\bPORT=/.test(text)),
     variables: {
       // In its strict mode, Turborepo keeps Portico's variables from the tasks.
       ...(calls('turbo') && { TURBO_ENV_MODE: 'loose' }),
@@ -91,6 +95,18 @@ export async function readStart(
   const expected = read.reduce((sum, { shape, part }) => sum + (part ? shape.expected : 0), 0)
   const parts = read.flatMap(({ part }) => part ?? [])
   return { shape: { expected, names: namePattern(naming), parts }, tasks: read }
+}
+
+/** A nested run takes no name itself, so the run around it gives that name to its server. */
+function nestedPart(
+  { name: typed, command }: NonNullable<Server['nested']>,
+  naming: Naming,
+): Part[] {
+  const name = /^[\w.-]+$/.test(typed)
+    ? `${typed.toLowerCase()}${typed.includes('.') ? '' : '.localhost'}`
+    : ''
+  if (!isDevName(name)) return []
+  return [{ label: name === naming.name ? 'web' : toLabel(typed), name, command }]
 }
 
 function partOf({ label, folder }: Omit<Package, 'name'>, naming: Naming): Part[] {

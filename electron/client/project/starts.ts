@@ -9,6 +9,7 @@ import { foldersUpFrom, readManifest, toLabel } from '../project-name.ts'
 import { portlessApp } from './portless.ts'
 import { textIfFile } from './project-files.ts'
 import { composerScript } from './runners.ts'
+import { ScriptReader } from './script-servers.ts'
 import { packageManager, scriptsOf, workspacePackages } from './workspace.ts'
 
 const PROCFILE = 'Procfile.dev'
@@ -91,23 +92,31 @@ export async function findStart(cwd: string, isFree: IsFree = () => true): Promi
       `portless's settings name the script ${quote(chosen)}, which ${manifest} lacks. Correct them.`,
     )
   const dev = chosen ?? 'dev'
-  const ofPackages = (): Task[] =>
-    packages.flatMap((own) => script(portlessApp(own.folder).script ?? dev, own.folder, own.label))
+  const firstOf = (names: string[], where = folder, label?: string): Task[] =>
+    names.flatMap((name) => script(name, where, label)).slice(0, 1)
+  /** Where that script only calls Portico, the server is in another. */
+  const insteadOf = (name: string, where: string): string[] =>
+    scriptsOf(where).has(name) ? ['dev:app', 'start'] : []
+  const lastResort = firstOf([...insteadOf(dev, folder), 'start', 'develop', 'serve', 'storybook'])
+  const ofPackages = (): Task[] => {
+    const tasks = packages.flatMap(({ folder: where, label }) => {
+      const name = portlessApp(where).script ?? dev
+      return firstOf([name, ...insteadOf(name, where)], where, label)
+    })
+    const serves = ({ argv, cwd: where }: Task): boolean =>
+      new ScriptReader([]).command(argv, where).length > 0
+    return lastResort.length === 0 || tasks.some(serves) ? tasks : []
+  }
   const found =
     start('script', chosen === undefined ? [] : script(chosen)) ??
     start('script', ownLauncher(folder).filter(isFree)) ??
     start(
       'procfile',
-      isLeftTo(folder, script(dev), /Procfile|foreman|overmind/) ? [] : procfile(folder),
+      isLeftTo(script(dev), /Procfile|foreman|overmind|\bnf\b/) ? [] : procfile(folder),
     ) ??
     start('script', withAssets(folder, backEnd(folder), script(dev))) ??
     start('workspace', ofPackages()) ??
-    start(
-      'script',
-      [...(scriptsOf(folder).has(dev) ? ['dev:app'] : []), 'start', 'develop', 'serve', 'storybook']
-        .flatMap((name) => script(name))
-        .slice(0, 1),
-    )
+    start('script', lastResort)
   if (found) return found
   if (scriptsOf(folder).has(dev))
     throw invalid(
@@ -123,8 +132,10 @@ function shellTask(label: string, line: string, cwd: string): Task {
 }
 
 /** Whether the dev script starts this part of the project itself. */
-function isLeftTo(folder: string, dev: Task[], mention: RegExp): boolean {
-  return dev.length > 0 && [...scriptsOf(folder).values()].some((line) => mention.test(line))
+function isLeftTo(dev: Task[], mention: RegExp): boolean {
+  const reader = new ScriptReader([])
+  for (const { argv, cwd } of dev) reader.command(argv, cwd)
+  return reader.lines.some((line) => mention.test(line))
 }
 
 /** One command that starts everything. A bin/dev beside package.json alone is oclif's, for a CLI. */
@@ -172,7 +183,7 @@ function backEnd(folder: string): Task[] {
 /** Beside a back end, the dev script is mostly its bundler, and the page needs both. */
 function withAssets(folder: string, backEnds: Task[], dev: Task[]): Task[] {
   const startsBackEnd = /manage\.py runserver|artisan (serve|octane)|rails s(erver)?\b/
-  if (backEnds.length === 0 || isLeftTo(folder, dev, startsBackEnd)) return dev
+  if (backEnds.length === 0 || isLeftTo(dev, startsBackEnd)) return dev
   const isInstalled = existsSync(join(folder, 'node_modules'))
   return [...backEnds, ...(isInstalled ? dev.map((task) => ({ ...task, label: 'assets' })) : [])]
 }

@@ -43,7 +43,7 @@ function* inspecting(file: string, approved: Set<string>): Sliced<ProjectView> {
   const view: ProjectView = { file, approvals: [], warnings, sites: [] }
   const folder = dirname(file)
   const worktree = worktreeLabel(folder)
-  for (const site of worktree === null ? sites : separated(sites, folder)) {
+  for (const site of worktree === null ? sites : separated(sites, worktree)) {
     const { run } = site
     const name = inWorktree(site.name, worktree)
     const { asked, approvals } = yield* reviewing(site, { folder, approved })

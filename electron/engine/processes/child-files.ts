@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { existsSync } from 'node:fs'
 import { mkdir } from 'node:fs/promises'
-import { dirname, join } from 'node:path'
+import { dirname, join, sep } from 'node:path'
 import { writeAtomically } from '../../system/atomic-write.ts'
 
 /**
@@ -20,8 +20,12 @@ export async function writeChildFile(
   return path
 }
 
-/** NODE_OPTIONS or BUN_OPTIONS, with a file to be loaded first. */
+/**
+ * NODE_OPTIONS or BUN_OPTIONS, with a file to be loaded first. Some versions of Next keep only the last
+ * --require, which is then the person's own. Bun takes quotes only around a whole word.
+ */
 export function preloading(own: string | undefined, flag: string, file: string): string {
-  const word = /^[\w./-]+$/.test(file) ? file : `"${file.replace(/[\\"]/g, '\\$&')}"`
-  return [own, `${flag}=${word}`].filter(Boolean).join(' ')
+  const word = `${flag}=${file.replaceAll(sep, '/')}`
+  const quoted = /^[\w./:=-]+$/.test(word) ? word : `"${word.replace(/[\\"]/g, '\\$&')}"`
+  return [quoted, own].filter(Boolean).join(' ')
 }

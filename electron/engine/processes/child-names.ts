@@ -66,10 +66,8 @@ end
 
 let systemKnows: Promise<boolean> | undefined
 
-export async function nameVariables(
-  own: OwnVariables,
-  folder: string,
-): Promise<Record<string, string>> {
+/** What Node has to load first; null if the system knows such names. */
+export async function namesForNode(folder: string): Promise<string | null> {
   systemKnows ??= Promise.race([
     lookup('any.portico.localhost').then(
       ({ address }) => /^(127\.|::1$)/.test(address),
@@ -77,8 +75,15 @@ export async function nameVariables(
     ),
     sleep(LOOKUP_MS, false),
   ])
-  if (await systemKnows) return {}
-  const node = await writeChildFile(folder, FOR_NODE, '.cjs')
+  return (await systemKnows) ? null : writeChildFile(folder, FOR_NODE, '.cjs')
+}
+
+export async function nameVariables(
+  own: OwnVariables,
+  folder: string,
+): Promise<Record<string, string>> {
+  const node = await namesForNode(folder)
+  if (node === null) return {}
   const python = await writeChildFile(folder, FOR_PYTHON, '/sitecustomize.py')
   const ruby = await writeChildFile(folder, FOR_RUBY, '/portico_localhost.rb')
   const joined = (separator: string, ...parts: (string | undefined)[]): string =>

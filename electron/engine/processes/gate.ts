@@ -24,7 +24,11 @@ export interface Gate {
 export class WaitingRoom {
   readonly #waiting = new Set<(passage: Passage) => void>()
 
-  wait(exchange: Exchange, command: string): Promise<Passage> {
+  wait(
+    exchange: Exchange,
+    command: string,
+    timeoutMs: number = START_TIMEOUT_MS,
+  ): Promise<Passage> {
     return new Promise((resolve) => {
       const leave = (passage: Passage): void => {
         clearTimeout(timer)
@@ -32,7 +36,7 @@ export class WaitingRoom {
         resolve(passage)
       }
       const late: Failure = { kind: 'no-port', subject: command }
-      const timer = setTimeout(leave, START_TIMEOUT_MS, late)
+      const timer = setTimeout(leave, timeoutMs, late)
       exchange.observe({ onOver: () => leave(late) })
       this.#waiting.add(leave)
     })

@@ -40,14 +40,15 @@ export async function identifyServer(
   const deepestFirst = parts
     .filter((part) => part.folder !== undefined)
     .toSorted((a, b) => String(b.folder).length - String(a.folder).length)
+  const byCommand = line.flatMap((one) =>
+    parts.filter((own) => one.command.trim().endsWith(own.command ?? '\0')),
+  )
   const part =
     given ??
+    byCommand[0] ??
     deepestFirst.find((own) => noted === `${pid} ${own.folder}`) ??
     deepestFirst.find((own) => folder !== null && stepsInto(String(own.folder), folder)) ??
-    deepestFirst.find((own) => command.includes(join(String(own.folder), '/'))) ??
-    line.flatMap((one) =>
-      parts.filter((own) => one.command.trim().endsWith(own.command ?? '\0')),
-    )[0]
+    deepestFirst.find((own) => command.includes(join(String(own.folder), '/')))
   const isBelow = folder !== null && !part && Boolean(stepsInto(cwd, folder)?.length)
   return { part, label: isBelow ? projectLabel(folder) : labelOfCommand(command, cwd) }
 }

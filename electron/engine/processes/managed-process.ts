@@ -11,8 +11,9 @@ import { RUN_ID_VARIABLE } from '../../system/process-list.ts'
 import { ProcessTree } from '../../system/process-tree.ts'
 import type { Exchange } from '../http/exchange.ts'
 import type { RunSpec, Site } from '../routing/site.ts'
-import { CommandServers, type CommandEvents, type OtherServer } from './command-servers.ts'
+import { CommandServers, type CommandEvents } from './command-servers.ts'
 import { WaitingRoom, type Gate, type Passage } from './gate.ts'
+import { OtherServers } from './other-servers.ts'
 import { OutputBuffer } from './output-buffer.ts'
 import type { SavedLaunch } from './saved-launch.ts'
 import type { TreeRecords } from './tree-records.ts'
@@ -33,6 +34,7 @@ export interface ProcessHost extends CommandEvents {
 /** The command of a saved or project site, which the engine runs. */
 export class ManagedProcess implements Gate {
   readonly output: OutputBuffer = new OutputBuffer()
+  readonly others: OtherServers
   readonly #queue = new SerialQueue()
   readonly #room = new WaitingRoom()
   #state: ProcessState = 'stopped'
@@ -44,7 +46,13 @@ export class ManagedProcess implements Gate {
   constructor(
     public site: RunnableSite,
     private readonly host: ProcessHost,
-  ) {}
+  ) {
+    const use = (exchange: Exchange): Failure | null => {
+      this.#use(exchange)
+      return this.#state === 'stopped' || this.#state === 'crashed' ? this.#failure() : null
+    }
+    this.others = new OtherServers({ ...host, view: () => this.view, use })
+  }
 
   get view(): ProcessView {
     const { command, cwd } = this.site.run
@@ -62,15 +70,9 @@ export class ManagedProcess implements Gate {
     }
   }
 
-  get others(): ReadonlyMap<string, OtherServer> | undefined {
-    return this.#running?.servers.others
-  }
-
   pass(exchange: Exchange): Passage | Promise<Passage> {
-    const { name, run, fallback } = this.site
-    if (run.idleMs > 0) this.#countAsUse(exchange)
-    const mayStart = run.autoStart && !this.host.isHeld(name) && this.host.isApproved(this.site)
-    if (this.#state === 'stopped' && mayStart) this.start().catch(this.host.onError)
+    const { run, fallback } = this.site
+    this.#use(exchange)
     if (this.#state === 'running') return this.#running?.servers.port ?? null
     if (this.#state === 'starting') {
       this.#running?.servers.want()
@@ -112,6 +114,13 @@ export class ManagedProcess implements Gate {
     })
   }
 
+  #use(exchange: Exchange): void {
+    const { name, run } = this.site
+    if (run.idleMs > 0) this.#countAsUse(exchange)
+    const mayStart = run.autoStart && !this.host.isHeld(name) && this.host.isApproved(this.site)
+    if (this.#state === 'stopped' && mayStart) this.start().catch(this.host.onError)
+  }
+
   async #launch(): Promise<void> {
     const { site, host } = this
     const { command, cwd } = site.run
@@ -132,13 +141,13 @@ export class ManagedProcess implements Gate {
 
     const tree = new ProcessTree(env[RUN_ID_VARIABLE] as string, child.pid as number)
     const servers: CommandServers = new CommandServers({
-      ...host,
+      others: this.others,
+      notes: host.notes,
       tree,
       cwd,
       given,
       shape,
       choice: site.fallback?.action.kind === 'proxy' ? 'first' : 'none',
-      view: () => this.view,
       onLook: (hasMoved) => {
         this.#keepRecord(tree)
         const isCurrent = this.#state === 'starting' || this.#state === 'running'
@@ -146,7 +155,6 @@ export class ManagedProcess implements Gate {
       },
     })
     this.#running = { tree, servers, ending: new AbortController() }
-    if (servers.others.size > 0) host.onNames()
     this.#keepRecord(tree)
     this.#watch(child, tree, env.PATH ?? '')
     this.#restartIdleTimer()
@@ -206,6 +214,7 @@ export class ManagedProcess implements Gate {
       this.#room.release(
         state === 'running' ? (this.#running?.servers.port ?? null) : this.#failure(),
       )
+    if (state === 'stopped' || state === 'crashed') this.others.refuse(this.#failure())
     this.host.onChange()
     this.host.onOutput()
   }

@@ -5,6 +5,7 @@
 
 import type { OwnVariables } from '../../../shared/child-variables.ts'
 import { preloading, writeChildFile } from './child-files.ts'
+import { namesForNode } from './child-names.ts'
 
 const PRELOAD = String.raw`
 const { dirname, join, resolve, sep } = require('path')
@@ -65,10 +66,13 @@ export async function packageVariables(
 ): Promise<Record<string, string>> {
   const deepestFirst = packages.toSorted((a, b) => b.folder.length - a.folder.length)
   const tables = `const packages = ${JSON.stringify(deepestFirst)}\nconst variables = ${JSON.stringify(variables)}`
-  const text = `// Written by Portico: each package of a workspace has its own URL.\n${tables}${PRELOAD}`
+  const names = await namesForNode(folder)
+  const first =
+    names === null ? '' : `if (!process.versions.bun) require(${JSON.stringify(names)})\n`
+  const text = `// Written by Portico: each package of a workspace has its own URL.\n${first}${tables}${PRELOAD}`
   const file = await writeChildFile(folder, text, '.cjs')
   return {
-    NODE_OPTIONS: preloading(variables.NODE_OPTIONS ?? own.NODE_OPTIONS, '--require', file),
+    NODE_OPTIONS: preloading(own.NODE_OPTIONS, '--require', file),
     BUN_OPTIONS: preloading(own.BUN_OPTIONS, '--preload', file),
   }
 }

@@ -9,7 +9,7 @@ import { freePort } from '../../system/free-port.ts'
 import { serversOf, type Site } from '../routing/site.ts'
 import type { EditedFile } from '../store/edited-file.ts'
 import { childEnvironment, type EnvironmentNeeds } from './child-environment.ts'
-import type { OtherServer } from './command-servers.ts'
+import type { OtherServer } from './other-servers.ts'
 import { ManagedProcess, type ProcessHost, type RunnableSite } from './managed-process.ts'
 import { approvalOf, changeRunState, type RunState } from './run-state.ts'
 import { prepareSaved } from './saved-launch.ts'
@@ -59,14 +59,15 @@ export class Processes {
   }
 
   get running(): [Site, ReadonlyMap<string, OtherServer>][] {
-    return [...this.#byName.values()].flatMap(({ site, others }) =>
-      others ? [[site, others]] : [],
-    )
+    return [...this.#byName.values()].map(({ site, others }) => [site, others.byName])
   }
 
   /** By its site's name, or by that of one of its further servers. */
   get(name: string): ManagedProcess | undefined {
-    return this.#byName.get(name) ?? [...this.#byName.values()].find((own) => own.others?.has(name))
+    return (
+      this.#byName.get(name) ??
+      [...this.#byName.values()].find((own) => own.others.byName.has(name))
+    )
   }
 
   /** A site with a port of its own tells its command that port. */

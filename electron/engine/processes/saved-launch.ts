@@ -4,10 +4,10 @@ import { delimiter, dirname, join } from 'node:path'
 import type { OwnVariables } from '../../../shared/child-variables.ts'
 import type { Part } from '../../../shared/processes.ts'
 import type { StatePaths } from '../../client/paths.ts'
-import { launchOf, type Launch } from '../../client/project/launch.ts'
+import { launchOf, ownUrls, type Launch } from '../../client/project/launch.ts'
 import { loginEnvironment } from '../../system/login-environment.ts'
 import { forShell } from '../../system/shell-line.ts'
-import type { RunSpec, Site } from '../routing/site.ts'
+import { serversOf, type RunSpec, type Site } from '../routing/site.ts'
 
 const NO_LOGIN =
   'Your login environment could not be read in time, so the command has only its PATH.'
@@ -25,9 +25,11 @@ export async function prepareSaved(
 ): Promise<SavedLaunch> {
   const { run, subdomains, worktree = null } = site
   const name = worktree === null ? site.name : site.name.slice(worktree.length + 1)
+  const [server] = site.fallback ? serversOf(site.fallback) : []
+  const port = server?.kind === 'tcp' ? server.port : undefined
   const command = { argv: [run.command], isShell: true, cwd: run.cwd }
   const [launch, login] = await Promise.all([
-    launchOf(command, { name, worktree, subdomains }),
+    launchOf(command, { name, worktree, subdomains }, { port }),
     loginEnvironment(),
   ])
   // Whoever installed Portico with npm has this Node, even if no profile names it.
@@ -36,7 +38,7 @@ export async function prepareSaved(
     delimiter,
   )
   const own = { ...login.variables, PATH }
-  const { PORT, ...added } = await environmentFor(own, launch.shape.parts)
+  const { PORT, ...added } = await environmentFor(own, ownUrls(launch.shape))
   const env = {
     ...own,
     NO_COLOR: undefined,

@@ -24,6 +24,11 @@ export interface Server extends Identity {
   name?: string
 }
 
+/** Whether it is one server, to be found on the site's own port or on the first that opens. */
+export function isAlone({ expected, parts }: CommandShape): boolean {
+  return expected <= 1 && parts.every(({ port }) => port === undefined)
+}
+
 export class ServerRoster {
   readonly servers: Server[] = []
   /** Undefined until there is one that requests need not wait beyond. */
@@ -77,7 +82,8 @@ export class ServerRoster {
     const rated = this.servers.filter((own) => own.answer !== null || now - own.openedAt > SLOW_MS)
     const [best] = rated.filter((own) => own.answer !== 'socket').sort(byMerit)
     if (isChosen) this.front = undefined
-    else if (best && (this.front || this.#mayLead(best, usual, rated.length, now))) this.front = best
+    else if (best && (this.front || this.#mayLead(best, usual, rated.length, now)))
+      this.front = best
     if (!this.front && usual === null) return
     for (const server of rated) {
       const isNamed = this.front ? server === this.front : server.port === usual
@@ -87,13 +93,13 @@ export class ServerRoster {
   }
 
   #mayLead(best: Server, usual: number | null, ratedCount: number, now: number): boolean {
-    if (this.shape.expected <= 1) {
+    if (isAlone(this.shape)) {
       // A second port of the one server, such as its metrics, does not take the name from it.
       const own = usual === null ? undefined : this.at(usual)
       return own !== undefined && own.pid !== best.pid && isPage(best) && own.answer === 'data'
     }
     const isOutdone = this.shape.parts.some(
-      (part) => !this.#bestOf(part)?.answer && favour(part.label) > favourOf(best),
+      (part) => !this.#bestOf(part)?.answer && favour(part) > favourOf(best),
     )
     return (
       (isPage(best) && !isOutdone) ||
@@ -135,7 +141,7 @@ function isPage({ answer }: Server): boolean {
 }
 
 function favourOf({ part, label }: Server): number {
-  return part ? favour(part.label) : Math.min(0, favour(label))
+  return part ? favour(part) : Math.min(0, favour({ label }))
 }
 
 /** Best first. Nothing in it depends on which server started first. */

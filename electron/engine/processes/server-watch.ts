@@ -6,12 +6,12 @@ import { isAccepting } from '../../system/sockets.ts'
 import { ANSWERS, askForPage } from '../upstream/front-page.ts'
 import { sniff, type Wire } from '../upstream/sniff.ts'
 import { identifyServer, type Surroundings } from './identify-server.ts'
-import { ServerRoster, type Server } from './server-roster.ts'
+import { isAlone, ServerRoster, type Server } from './server-roster.ts'
 import { RECHECK_MS, REST_FACTOR, SEARCH_FOR_MS, TreePorts } from './tree-ports.ts'
 
 const EAGER_MS = 100
-const RELAXED_MS = 1000
-/** For this long it looks eagerly for a server that is expected, and ever less often for any other. */
+const RELAXED_MS = 3000
+/** How long it looks for a server that is not expected. */
 const STARTING_MS = 30_000
 
 export interface Watched extends Omit<Surroundings, 'parts'> {
@@ -42,11 +42,13 @@ export class ServerWatch {
     this.#ports = new TreePorts(watched.tree)
   }
 
-  get isSearching(): boolean {
-    return this.#isSearching
+  get hasGivenUp(): boolean {
+    return !this.#isSearching && this.#wantedAt > 0
   }
 
   want(): void {
+    // A search that has slowed down speeds up again.
+    if (performance.now() - this.#wantedAt > RELAXED_MS) this.#pause?.abort()
     this.#wantedAt = performance.now()
     if (this.#isSearching || this.#stop.signal.aborted) return
     this.#isSearching = true
@@ -90,11 +92,9 @@ export class ServerWatch {
       const age = now - this.#wantedAt
       const isAwaited = this.#isAwaited
       if (age > (isAwaited ? SEARCH_FOR_MS : STARTING_MS)) return
-      const pace = !isAwaited
-        ? Math.max(age / 2, 5 * EAGER_MS)
-        : age < STARTING_MS
-          ? EAGER_MS
-          : RELAXED_MS
+      const pace = isAwaited
+        ? Math.min(Math.max(age / 15, EAGER_MS), RELAXED_MS)
+        : Math.max(age / 2, 5 * EAGER_MS)
       const { signal } = (this.#pause = new AbortController())
       await sleep(Math.max(pace, REST_FACTOR * (now - began)), null, { ref: false, signal }).catch(
         () => {},
@@ -105,8 +105,8 @@ export class ServerWatch {
   get #isAwaited(): boolean {
     const { shape, usual } = this.watched
     const { roster } = this
-    const isAlone = shape.expected <= 1 && shape.parts.length === 0 && roster.servers.length <= 1
-    return !isAlone && (roster.isIncomplete || (!roster.front && usual() === null))
+    const isPlain = isAlone(shape) && shape.parts.length === 0 && roster.servers.length <= 1
+    return !isPlain && (roster.isIncomplete || (!roster.front && usual() === null))
   }
 
   async #look(): Promise<void> {
@@ -140,7 +140,7 @@ export class ServerWatch {
     if (this.roster.at(port)) return
     this.#unasked.set(this.roster.add(identity, port, pid, performance.now()), wire)
     // A page costs a dev server a build and a line in its log, so one that is alone is not asked.
-    if (shape.expected > 1 || this.roster.servers.length > 1)
+    if (!isAlone(shape) || this.roster.servers.length > 1)
       for (const [server, own] of this.#unasked) void this.#ask(server, own)
     this.#settle()
   }

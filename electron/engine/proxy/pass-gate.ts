@@ -10,7 +10,10 @@ const MAX_LOSSES = 5
 /** Forwards a request, once the site's command, if it has one, is serving. */
 export function passGate(delivery: Delivery, losses = 0): void {
   const { exchange, decision, context } = delivery
-  const gate = context.hooks.gateOf?.(decision.name.site)
+  const { action } = decision.match.destination
+  const other =
+    action.kind === 'process' && action.instead && context.table.named(action.instead.of)
+  const gate = context.hooks.gateOf?.(other || decision.name.site)
   const passage = gate?.pass(exchange) ?? null
   if (passage instanceof Promise)
     void passage.then((later) => proceed(delivery, later, gate, losses))
@@ -47,11 +50,16 @@ function proceed(
   if (action.kind === 'proxy' && !isOnePort) proxyToPool(delivery, action)
   else if (action.kind === 'proxy' && isOnePort && server.port === passage)
     proxyToPool({ ...delivery, fail }, action)
-  else proxyToPool({ ...delivery, fail, isToCommand: true }, toPort(passage))
+  else {
+    const like = action.kind === 'process' ? action.instead?.action : undefined
+    proxyToPool({ ...delivery, fail, isToCommand: true }, toPort(passage, like))
+  }
 }
 
-function toPort(port: number): ProxyAction {
-  const server = localPort(port)
-  const member = { label: `localhost:${port}`, server, pathTemplate: null, ping: null }
-  return { kind: 'proxy', members: [member], balance: 'failover', query: '' }
+/** With the path and the query of `like`. */
+function toPort(port: number, like: ProxyAction | undefined): ProxyAction {
+  const [{ server: earlier, pathTemplate = null } = {}] = like?.members ?? []
+  const server = Object.assign(localPort(port), earlier, { port })
+  const member = { label: `localhost:${port}`, server, pathTemplate, ping: null }
+  return { kind: 'proxy', members: [member], balance: 'failover', query: like?.query ?? '' }
 }

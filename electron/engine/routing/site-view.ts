@@ -59,7 +59,8 @@ export function closureOf(site: Site): Failure | null {
 export function describeDestination({ action, policy }: Destination): string {
   if (policy.closed) return 'closed'
   if (action.kind === 'proxy') return action.members.map(({ label }) => label).join(', ')
-  if (action.kind === 'process') return 'its own command'
+  if (action.kind === 'process')
+    return action.instead ? `the command of ${action.instead.of}` : 'its own command'
   if (action.kind === 'mock') return describeAnswer(action)
   if (action.kind === 'onward') return policy.network ? describeNetwork(policy.network) : 'as usual'
   if (action.kind === 'demo') return 'built-in page'

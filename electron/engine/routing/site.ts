@@ -72,10 +72,16 @@ export interface Destination {
     | FilesAction
     | RedirectAction
     | MockAction
-    | { kind: 'process' }
+    | ProcessAction
     | { kind: 'demo' }
     | { kind: 'onward' }
   policy: Policy
+}
+
+export interface ProcessAction {
+  kind: 'process'
+  /** In a worktree: the site whose command it is, and what this was with that command's fixed port. */
+  instead?: { of: string; action: ProxyAction }
 }
 
 export interface ProxyAction {

@@ -1,5 +1,5 @@
 import { parseName } from '../../../shared/names.ts'
-import type { OtherServer } from '../processes/command-servers.ts'
+import type { OtherServer } from '../processes/other-servers.ts'
 import type { Site } from '../routing/site.ts'
 import { buildSite, unlessFaulty } from './build-site.ts'
 import { closeSite } from './close-site.ts'
@@ -7,7 +7,7 @@ import { closeSite } from './close-site.ts'
 /** A further server is no more open than its command's own site, and is treated alike. */
 const INHERITED = ['auth', 'allow', 'closed', 'httpsRedirect', 'adapt']
 
-/** A running command's site, and its other servers by name. */
+/** A command's site, and its other servers by name. */
 export type Running = [owner: Site, others: ReadonlyMap<string, OtherServer>]
 
 /** A site for each further server that a command has opened. They are the last in line for a name. */

@@ -3,6 +3,7 @@ import { ProcessTree } from '../../system/process-tree.ts'
 import type { Exchange } from '../http/exchange.ts'
 import { CommandServers, type CommandEvents } from '../processes/command-servers.ts'
 import { WaitingRoom, type Gate, type Passage } from '../processes/gate.ts'
+import { OtherServers } from '../processes/other-servers.ts'
 import type { TreeRecords } from '../processes/tree-records.ts'
 import type { Site } from '../routing/site.ts'
 import type { Running } from './found-sites.ts'
@@ -39,7 +40,7 @@ export class Leases {
 
   get running(): Running[] {
     return this.sites.flatMap((site): Running[] => {
-      const others = this.#commandOf(site)?.servers.others
+      const others = this.#commandOf(site)?.others.byName
       return others ? [[site, others]] : []
     })
   }
@@ -104,6 +105,7 @@ export class Leases {
 class TerminalCommand implements Gate {
   readonly tree: ProcessTree
   readonly servers: CommandServers
+  readonly others: OtherServers
   readonly #room = new WaitingRoom()
   #hasServed = false
 
@@ -126,8 +128,13 @@ class TerminalCommand implements Gate {
       events.onChange()
     }
     const choice = findsPort ? 'none' : 'only'
-    const view = (): ProcessView => this.view
-    this.servers = new CommandServers({ ...events, tree, cwd, given, choice, shape, view, onLook })
+    const { notes } = events
+    const others = (this.others = new OtherServers({
+      ...events,
+      view: () => this.view,
+      use: () => null,
+    }))
+    this.servers = new CommandServers({ others, notes, tree, cwd, given, choice, shape, onLook })
   }
 
   get view(): ProcessView {
@@ -162,11 +169,10 @@ class TerminalCommand implements Gate {
 
   stopFollowing(): void {
     this.servers.close()
-    this.#room.release({
-      kind: 'crashed',
-      subject: this.command.text,
-      detail: 'its terminal has the output',
-    })
+    const subject = this.command.text
+    const ended = { kind: 'crashed', subject, detail: 'its terminal has the output' } as const
+    this.#room.release(ended)
+    this.others.refuse(ended)
   }
 
   get #passage(): Passage {

@@ -85,9 +85,7 @@ export class ProjectSource extends PathSource {
     const project = { folder: dirname(this.path), approved: new Set(approved) }
     const all = { sites: [] as Site[], waiting: [] as string[], approvals: [] as string[] }
     const worktree = worktreeLabel(project.folder)
-    for (const written of worktree === null
-      ? this.#written
-      : separated(this.#written, project.folder)) {
+    for (const written of worktree === null ? this.#written : separated(this.#written, worktree)) {
       const { site, waiting, approvals } = yield* reviewing(written, project)
       if (site) all.sites.push(...underBranch(site, worktree))
       for (const words of waiting) all.waiting.push(`${written.name} ${words}.`)

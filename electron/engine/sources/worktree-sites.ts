@@ -1,55 +1,29 @@
 /** A project's sites in a linked git worktree, which run beside those of its other worktrees. */
 
-import { createHash } from 'node:crypto'
 import { isWellFormedName } from '../../../shared/names.ts'
 import { isPlainName } from '../../../shared/site-names.ts'
 import { isLoopbackHost } from '../../../shared/targets.ts'
 import { inWorktree } from '../../client/project-name.ts'
-import {
-  destinationsOf,
-  mapDestinations,
-  membersOf,
-  type Destination,
-  type Member,
-  type Site,
-} from '../routing/site.ts'
-
-/** Below the ports that systems hand out by themselves, and clear of those that browsers refuse. */
-const [FIRST_PORT, PORT_COUNT] = [12_000, 3000]
+import { mapDestinations, membersOf, type Destination, type Site } from '../routing/site.ts'
 
 /**
  * The sites with nothing that another worktree would claim too: no patterns, aliases or listeners, and
- * no fixed port for a command. A port that something else in the file leads to is moved instead, to
- * the same one each time.
+ * no fixed port for a command. What led to such a port leads to whichever the command opens.
  */
-export function separated(sites: Site[], folder: string): Site[] {
-  const ownOf = (site: Site): Destination | null => (site.run ? site.fallback : null)
-  const ofCommands = new Set(sites.flatMap((site) => localPortsOf(ownOf(site))))
-  const referred = new Set(
-    sites
-      .flatMap((site) => destinationsOf(site).filter((own) => own !== ownOf(site)))
-      .flatMap(localPortsOf),
-  )
-  const move = (member: Member): Member => {
-    const port = localPortOf(member)
-    if (port === null || !ofCommands.has(port)) return member
-    const hash = createHash('sha256').update(`${folder} ${port}`).digest()
-    const moved = FIRST_PORT + (hash.readUInt32BE() % PORT_COUNT)
-    const label = member.label.replace(`:${port}`, `:${moved}`)
-    return { ...member, label, server: Object.assign({}, member.server, { port: moved }) }
-  }
+export function separated(sites: Site[], worktree: string): Site[] {
+  const owners = new Map(sites.map((site) => [site.run && localPortOf(site.fallback), site.name]))
   return sites
     .filter(({ name }) => isPlainName(name))
     .map((site) => {
       const { aliases: _aliases, listen: _listen, ...raw } = site.raw
-      const apart = mapDestinations(site, (destination) => {
+      const apart = mapDestinations(site, (destination): Destination => {
         const { action, policy } = destination
-        const ports = destination === ownOf(site) ? localPortsOf(destination) : []
-        if (ports.length > 0 && !ports.some((port) => referred.has(port)))
-          return { policy, action: { kind: 'process' } }
-        return action.kind === 'proxy'
-          ? { policy, action: { ...action, members: action.members.map(move) } }
-          : destination
+        const port = localPortOf(destination)
+        const owner = port === null ? undefined : owners.get(port)
+        if (owner === undefined || action.kind !== 'proxy') return destination
+        const isOwn = site.run !== null && destination === site.fallback
+        const of = inWorktree(isOwn ? site.name : owner, worktree)
+        return { policy, action: { kind: 'process', instead: { of, action } } }
       })
       return { ...apart, raw, aliases: [], listen: [] }
     })
@@ -62,11 +36,10 @@ export function underBranch(site: Site, worktree: string | null): Site[] {
   return isWellFormedName(name) ? [{ ...site, name, worktree }] : []
 }
 
-function localPortsOf(destination: Destination | null): number[] {
-  return (destination ? membersOf(destination) : []).flatMap((own) => localPortOf(own) ?? [])
-}
-
-function localPortOf({ server }: Member): number | null {
+/** Null unless it is one server on this computer. */
+function localPortOf(destination: Destination | null): number | null {
+  const [only, ...others] = destination ? membersOf(destination) : []
+  const server = others.length === 0 ? only?.server : undefined
   return typeof server === 'object' && server.kind === 'tcp' && isLoopbackHost(server.host)
     ? server.port
     : null

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process'
-import { symlinkSync } from 'node:fs'
+import { renameSync, symlinkSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, onTestFailed, test } from 'vitest'
 import { TOOLS } from '../../../build/real/projects/provide.ts'
@@ -41,8 +41,12 @@ const under = (folder: string, files: Record<string, string>) =>
   Object.fromEntries(Object.entries(files).map(([name, text]) => [`${folder}/${name}`, text]))
 
 async function started(files: Record<string, string>, prepare?: string[], cwd = '.') {
-  const portico = await Portico.start()
-  Object.assign(portico.env, ENVIRONMENT)
+  const portico = await Portico.create()
+  // As on macOS, where the state folder is in Application Support.
+  const home = join(portico.folder, 'state folder')
+  renameSync(portico.paths.home, home)
+  Object.assign(portico.env, ENVIRONMENT, { PORTICO_HOME: home })
+  await portico.daemon()
   // Above the project, so that the project's own node_modules is its package manager's to make.
   const above = scratchFolder(under('acme', files))
   symlinkSync(MODULES, join(above, 'node_modules'))
@@ -135,6 +139,7 @@ test.each([
       ])
     }
     const { url, pid } = (await get('api.acme.localhost', '/api/facts')).json()
+    expect((await get('acme.localhost', '/api/facts')).json().pid).toBe(pid)
     expect(url).toBe(portico.url('api.acme.localhost'))
     const call = await get('api.acme.localhost', `/call?url=${portico.url('web.acme.localhost')}`)
     expect(call.text).toBe('200')
