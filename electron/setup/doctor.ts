@@ -8,11 +8,16 @@ import { checkDns, checkNames, checkPorts, checkResolver } from './network-check
 import { hasUsableRoot, inspectStores, isHelperCurrent, wantedTrust } from './plan.ts'
 import { checkProxy } from './proxy-check.ts'
 import { failed, fromProblem, passed, RUN_SETUP, SETUP, warned } from './verdicts.ts'
+import { checkWsl } from './wsl-checks.ts'
 
-/** Looks at everything between a browser and a dev server. It changes nothing. */
+/**
+ * Looks at everything between a browser and a dev server. It changes nothing. With `only`, other
+ * sites are passed over.
+ */
 export async function runDoctor(
   call: Caller<EngineApi> | null,
   machine: Machine,
+  only?: ReadonlySet<string>,
 ): Promise<Check[]> {
   if (!call)
     return [
@@ -24,13 +29,15 @@ export async function runDoctor(
     ]
   // An earlier engine has no sites.verify, and then gives no cause for a name that fails.
   await Promise.all([call('sites.checkHealth'), call('sites.verify', {}).catch(() => {})])
-  const [state, needs] = await Promise.all([call('engine.state'), call('system.needs')])
+  const [whole, needs] = await Promise.all([call('engine.state'), call('system.needs')])
+  const state = { ...whole, sites: whole.sites.filter(({ name }) => only?.has(name) ?? true) }
   const hasRoot = hasUsableRoot(state)
-  const [ports, names, dns, resolver, stores] = await Promise.all([
+  const [ports, names, dns, resolver, wsl, stores] = await Promise.all([
     checkPorts(state, needs),
     checkNames(state),
     checkDns(state),
     checkResolver(machine),
+    checkWsl(state, machine),
     // Whether a root is trusted means nothing while it can't be used.
     hasRoot ? inspectStores(machine, wantedTrust(needs)) : [],
   ])
@@ -40,6 +47,7 @@ export async function runDoctor(
     checkHelper(state, machine),
     ...dns,
     ...resolver,
+    ...wsl,
     ...checkProxy(state.sites, machine),
     ...checkDocker(state),
     ...stores.map(({ view }) => checkStore(view)),
