@@ -8,22 +8,12 @@ import { createServer } from 'node:http'
 import { get } from 'node:https'
 import { join } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { chromium } from 'playwright-core'
+import { eventually } from './proof/shell.js'
 
 const DEBUG_PORT = 19222
 const [binary, ...flags] = process.argv.slice(2)
 const portico = (args) => execSync(`portico ${args}`, { encoding: 'utf8' }).trim()
-
-async function eventually(attempt) {
-  for (const deadline = Date.now() + 60_000; ; await sleep(200)) {
-    try {
-      return await attempt()
-    } catch (error) {
-      if (Date.now() > deadline) throw error
-    }
-  }
-}
 
 const upstream = createServer((_, response) => response.end('upstream')).listen(0, '127.0.0.1')
 await once(upstream, 'listening')
