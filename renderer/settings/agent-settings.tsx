@@ -23,7 +23,7 @@ export function AgentSettings(): ReactElement {
     <div className="card">
       <div className="agent-config">
         <div className="row">
-          <Segments label="Agent" options={AGENTS} value={agent} onChange={setAgent} />
+          <Segments<Agent> label="Agent" options={AGENTS} value={agent} onChange={setAgent} />
           <p className="muted grow">{config?.hint}</p>
         </div>
         <div className="agent-lines">
