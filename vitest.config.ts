@@ -1,4 +1,5 @@
 import { defineConfig, type TestProjectInlineConfiguration } from 'vitest/config'
+import { NEEDS_UNIX } from './test/support/needs-unix.ts'
 
 /** How many times longer than usual the seeded tests run. */
 const SOAK = Number(process.env.PORTICO_SOAK ?? 1)
@@ -12,6 +13,7 @@ export default defineConfig({
     testTimeout: 40_000,
     hookTimeout: 40_000,
     maxWorkers: 3,
+    exclude: process.platform === 'win32' ? NEEDS_UNIX : [],
     expect: { poll: { timeout: 10_000, interval: 25 } },
     projects: [
       project('unit', 'unit', { testTimeout: 40_000 * SOAK }),

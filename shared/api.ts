@@ -46,6 +46,13 @@ export interface KeyPairPem {
   key: string
 }
 
+export interface Exported {
+  text: string
+  sites: string[]
+  /** What could not be carried over, and what is left to do. */
+  notes: string[]
+}
+
 /** All that the engine can be asked. The control socket and the windows' IPC derive from this. */
 export const engineApi = {
   'engine.status': takes({}).returns<EngineStatus>(),
@@ -87,6 +94,9 @@ export const engineApi = {
     url: z.string(),
     draft: z.object({ of: z.string().nullable(), changes: siteChanges }).optional(),
   }).returns<Explanation>(),
+
+  /** A Caddyfile for the saved sites, or for the project at a full path. */
+  'sites.export': takes({ project: z.string().optional() }).returns<Exported>(),
 
   /** These take the full path of another tool's file or folder. */
   'sources.import': takes({ path: z.string() }).returns<ImportReport>(),

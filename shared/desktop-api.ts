@@ -1,4 +1,5 @@
 import * as z from 'zod'
+import type { AgentConfig } from './agents.ts'
 import type { EngineApi, EngineEvent } from './api.ts'
 import type { AppState } from './app-state.ts'
 import { takes } from './calls.ts'
@@ -24,6 +25,7 @@ export const desktopApi = {
   'app.copy': takes({ text: z.string() }).returns(),
   /** For a bug report, with names and secrets masked. */
   'app.report': takes({}).returns<string>(),
+  'app.agentConfigs': takes({ allowsWrites: z.boolean() }).returns<Record<string, AgentConfig>>(),
   /** By name, so that a window can open a site and no other address. */
   'app.openSite': takes({ name: z.string() }).returns(),
   /** Only the files and folders that the engine's state names. */

@@ -48,8 +48,9 @@ export async function runVitest(args: string[], electron: string | null): Promis
 
 function summarise({ numPassedTests, numFailedTests, numPendingTests: skipped }: Report): number {
   console.log(`${numPassedTests} passed, ${numFailedTests} failed, ${skipped} skipped`)
-  if (skipped === 0 || !process.env.CI) return 0
-  say('In CI, a skipped test is a failure.')
+  // Only Linux has all that the tests need: namespaces, Chromium's own trust store, Pebble.
+  if (skipped === 0 || !process.env.CI || process.platform !== 'linux') return 0
+  say('In CI on Linux, a skipped test is a failure.')
   return 1
 }
 

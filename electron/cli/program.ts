@@ -15,12 +15,14 @@ import { doctor } from './commands/doctor.ts'
 import { down } from './commands/down.ts'
 import { explain } from './commands/explain.ts'
 import { get } from './commands/get.ts'
+import { exportConfig } from './commands/export.ts'
 import { hello } from './commands/hello.ts'
 import { importConfig } from './commands/import.ts'
 import { info } from './commands/info.ts'
 import { init } from './commands/init.ts'
 import { kill } from './commands/kill.ts'
 import { list } from './commands/list.ts'
+import { mcp } from './commands/mcp.ts'
 import { mock } from './commands/mock.ts'
 import { network } from './commands/network.ts'
 import { remove } from './commands/remove.ts'
@@ -41,14 +43,14 @@ import { up } from './commands/up.ts'
 import { refuseStraySudo } from './sudo-guard.ts'
 
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
-  'Sites:': [add, remove, list, get, explain, importConfig],
+  'Sites:': [add, remove, list, get, explain, importConfig, exportConfig],
   'Dev servers:': [run, connect, disconnect, init, up, down],
   'Traffic:': [tail, show, replay, mock, network],
   'Sharing:': [share, unshare],
   'Engine:': [start, stop, restart, kill, status, daemon],
   'System:': [setup, uninstall, doctor, autolaunch],
   'Certificates:': [caroot, cert, certificates],
-  'Other:': [serve, hello, info, completion],
+  'Other:': [mcp, serve, hello, info, completion],
 }
 
 const FOOTER = `

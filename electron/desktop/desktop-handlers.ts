@@ -1,13 +1,16 @@
 import { readFile, writeFile } from 'node:fs/promises'
 import { app, clipboard, dialog, shell, type BrowserWindow } from 'electron'
+import { AGENT_IDS } from '../../shared/agents.ts'
 import type { Handlers } from '../../shared/calls.ts'
 import type { DesktopApi } from '../../shared/desktop-api.ts'
 import { PorticoError } from '../../shared/errors.ts'
 import { MAIN_ROOT } from '../../shared/state.ts'
 import { writePair } from '../client/write-pair.ts'
+import { agentConfig } from '../setup/agent-config.ts'
 import { appImagePath } from '../setup/appimage.ts'
 import { writeReport } from '../setup/report.ts'
 import { describeDiskError } from '../system/disk-errors.ts'
+import { loginPath } from '../system/login-path.ts'
 import { thisMachine } from '../system/machine.ts'
 import type { EngineLink } from './engine-link.ts'
 import { isAppReplaced } from './installed-build.ts'
@@ -60,6 +63,10 @@ export function desktopHandlers(
       const call = state.phase === 'running' ? link.call : null
       const fault = state.phase === 'stopped' ? state.error : null
       return (await writeReport(call, thisMachine(), fault)).text
+    },
+    'app.agentConfigs': async ({ allowsWrites }) => {
+      const where = { platform: process.platform, env: { ...process.env, PATH: await loginPath() } }
+      return Object.fromEntries(AGENT_IDS.map((id) => [id, agentConfig(id, allowsWrites, where)]))
     },
     'app.chooseFolder': () => chooseFolder('Choose a folder'),
 

@@ -5,6 +5,7 @@ import { Screen, Section, Sections, type ScreenProps } from '../shell/screen.tsx
 import { SourceSettings } from '../sources/source-settings.tsx'
 import { Segments } from '../ui/segments.tsx'
 import { attempt } from '../ui/toasts.tsx'
+import { AgentSettings } from './agent-settings.tsx'
 import { PortSetting } from './port-setting.tsx'
 import { FlagSetting, Setting } from './setting.tsx'
 import { SystemSettings } from './system-settings.tsx'
@@ -58,6 +59,12 @@ export function SettingsScreen({ engine, notices }: ScreenProps): ReactElement {
           about="Where else sites come from. Import, on the Sites screen, adds a file."
         >
           <SourceSettings engine={engine} />
+        </Section>
+        <Section
+          title="Coding agents"
+          about="Let an agent see your sites, requests and output, with credentials masked."
+        >
+          <AgentSettings />
         </Section>
         <Section title="General">
           <div className="card">

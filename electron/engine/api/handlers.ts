@@ -9,6 +9,7 @@ import { exportLeaf } from '../certs/export-leaf.ts'
 import type { Engine } from '../engine.ts'
 import { listeningServers } from '../processes/listening-servers.ts'
 import type { Holder } from '../sources/leases.ts'
+import { exportSites } from './export-calls.ts'
 import { importPath, unwatchPath, watchPath } from './import-calls.ts'
 import { mockHandlers } from './mock-calls.ts'
 import { offeredServers } from './offered-servers.ts'
@@ -52,6 +53,7 @@ export function apiHandlers(engine: Engine, holder: Holder): Handlers<EngineApi>
       (await dropLeases(engine, name))[0] ?? removeSite(engine, name),
     'sites.restore': ({ name }) => restoreSite(engine, name),
     'sites.explain': ({ url, draft }) => explain(engine, url, draft),
+    'sites.export': ({ project }) => exportSites(engine, project),
     'sites.attend': ({ isShown }) => (isShown ? engine.health.attend(0) : engine.health.glance()),
     'sites.checkHealth': async () => {
       await engine.catchUp()

@@ -45,13 +45,12 @@ export class Pattern {
   }
 }
 
+export const PLACEHOLDER = /\$(?:\$|\{(\w+)\}|(\d+|[a-z_]\w*))/gi
+
 /** Fills in `$1`, `${1}`, `$name`, `$host` and `$$`. A group that does not exist is empty. */
 export function expand(template: string, captures: Captures, host: string): string {
-  return template.replace(
-    /\$(?:\$|\{(\w+)\}|(\d+|[a-z_]\w*))/gi,
-    (whole, braced?: string, bare?: string) => {
-      const name = braced ?? bare ?? ''
-      return whole === '$$' ? '$' : (captures.get(name) ?? (name === 'host' ? host : ''))
-    },
-  )
+  return template.replace(PLACEHOLDER, (whole, braced?: string, bare?: string) => {
+    const name = braced ?? bare ?? ''
+    return whole === '$$' ? '$' : (captures.get(name) ?? (name === 'host' ? host : ''))
+  })
 }
