@@ -1,4 +1,5 @@
-import { join } from 'node:path'
+import { existsSync, readdirSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { ROOT } from '../../build/project.ts'
 import { CLI_REFERENCE, cliReference } from '../../build/tasks/docs.ts'
@@ -42,3 +43,28 @@ describe.each(['configuration.md', 'running.md', 'certificates.md', 'frameworks.
     )
   },
 )
+
+test('each link in the manual leads to a file, and to a heading in it', () => {
+  const pages = readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md'))
+  const headingsOf = (file: string) =>
+    [
+      ...readText(file)
+        .replace(/^```.*?^```/gms, '')
+        .matchAll(/^#+ (.+)/gm),
+    ].map(([, text]) =>
+      text
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    )
+  const broken = ['README.md', 'CHANGELOG.md', ...pages.map((name) => `docs/${name}`)].flatMap(
+    (name) =>
+      [...readText(join(ROOT, name)).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)]
+        .filter(([, path, heading]) => {
+          const file = join(ROOT, path ? join(dirname(name), path) : name)
+          return !existsSync(file) || (heading !== '' && !headingsOf(file).includes(heading))
+        })
+        .map(([link]) => `${name}: ${link}`),
+  )
+  expect(broken).toEqual([])
+})
