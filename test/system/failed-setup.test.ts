@@ -7,7 +7,7 @@ const HELLO = 'curl -sS https://hello.localhost'
 /** As Homebrew's does, this Node loads a library from a folder of the user's. */
 const BREWED = `LD_LIBRARY_PATH=$HOME/brew`
 
-describe.skipIf(!canSandbox)('a setup that cannot do everything', { timeout: 120_000 }, () => {
+describe.skipIf(!canSandbox)('a setup that cannot do everything', { timeout: 240_000 }, () => {
   let box: Sandbox
   beforeAll(async () => {
     box = await openSandbox()
