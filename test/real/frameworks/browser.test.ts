@@ -49,13 +49,12 @@ async function tryInBrowser(
     if (server.hasStartingPage && message.text().includes('status of 503')) return
     if (message.type() === 'error') errors.push(`${message.text()} ${message.location().url}`)
   })
-  const sockets: string[] = []
-  page.on('websocket', (socket) => socket.on('framereceived', () => sockets.push(socket.url())))
   const app = server.frame ? page.frameLocator(server.frame) : page
   const text = (id: string) => app.locator(id).textContent({ timeout: 5000 }).catch(String)
 
   async function workWith(host: string, before: string, after: string) {
-    sockets.length = 0
+    const sockets: string[] = []
+    page.on('websocket', (socket) => socket.on('framereceived', () => sockets.push(socket.url())))
     const first = await page.goto(portico.url(host, server.path), { timeout: 150_000 })
     expect(server.hasStartingPage ? [200, 503] : [200]).toContain(first?.status())
     // A click counts only once the page has come alive.
@@ -95,6 +94,7 @@ async function tryInBrowser(
   expect(adaptations.filter(({ change }) => change === null)).toEqual([])
 
   if (start !== underRun) return
+  await page.goto('about:blank')
   await portico.call('sharing.set', { name, share: true })
   await workWith('shop.local', 'Edited', 'Shared')
   expect(errors).toEqual([])
