@@ -186,6 +186,19 @@ describe.skipIf(process.platform === 'win32')('a public link', () => {
       expect((await visit({ path })).headers.location).toBe(`${url}/in`)
   })
 
+  test('a dev server that refuses the public name is adapted to it', async () => {
+    const { port } = await httpServer((request, response) => {
+      const { host = '' } = request.headers
+      if (host.startsWith('localhost:')) return echo(request, response)
+      response.writeHead(403).end(`Blocked request. This host ("${host}") is not allowed.`)
+    })
+    const { visit, url } = await openLink(await portico.site(port))
+    expect((await visit()).json().headers).toMatchObject({
+      'x-forwarded-host': new URL(url).host,
+      'x-forwarded-for': VISITOR,
+    })
+  })
+
   test('a pull that points the project elsewhere ends the link', async () => {
     const file = join(
       scratchFolder({ 'portico.yml': `sites:\n  pulled: ${upstream}\n` }),

@@ -140,3 +140,13 @@ test('unshare withdraws the name from the cache of the phone, and leaves no sock
     [],
   )
 })
+
+test('where avahi keeps the port to itself, the site is shared by address, and the cause is named', async () => {
+  await machine.root(`sed -i 's/^#disallow-other-stacks=no/disallow-other-stacks=yes/' /etc/avahi/avahi-daemon.conf
+    systemctl restart avahi-daemon`)
+  const { stdout, stderr } = await machine.dev.try('portico share shop')
+  expect(stderr).toContain('disallow-other-stacks=no')
+  expect((await phone.sh(`curl -sS --cacert /tmp/portico.crt ${stdout}`)).stdout).toContain(
+    'Hello World',
+  )
+})
