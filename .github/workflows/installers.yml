@@ -15,6 +15,46 @@ defaults:
     shell: bash
 
 jobs:
+  # As root on Debian 12, where every test can run, so here a skip is a failure.
+  test-linux:
+    runs-on: ubuntu-24.04
+    container:
+      image: node:24-bookworm
+      # The system suite makes namespaces of its own, and orphans need a process 1 that reaps them.
+      options: --privileged --init --shm-size 1g
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v7
+        with:
+          # The upgrade tests build an earlier release from the history.
+          fetch-depth: 0
+      - run: git config --system --add safe.directory "$GITHUB_WORKSPACE"
+      # Electron's own download has to succeed here, or the tests would take the older one from npm.
+      - run: npm ci && npx install-electron
+      - run: npm run lint && npm run format:check && npm run typecheck
+      - run: npm test
+
+  test-others:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [macos-15, windows-2025]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    steps:
+      - run: git config --global core.autocrlf false
+      - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0
+      - uses: actions/setup-node@v7
+        with:
+          node-version: 24
+      - name: Add the second loopback address that the other systems have
+        if: runner.os == 'macOS'
+        run: sudo ifconfig lo0 alias 127.0.0.2 up
+      - run: npm ci && npx install-electron
+      - run: npm test
+
   build:
     strategy:
       fail-fast: false
@@ -23,8 +63,8 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v5
-      - uses: actions/setup-node@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
           node-version: 24
       - run: npm ci
@@ -49,7 +89,7 @@ jobs:
           [ -n "$WIN_CSC_LINK" ] || unset WIN_CSC_LINK
           npm run release
 
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: portico-${{ runner.os }}
           if-no-files-found: error
@@ -60,21 +100,21 @@ jobs:
             release/*.AppImage
             release/SHA256SUMS-*
 
-  smoke:
+  prove:
     needs: build
     strategy:
       fail-fast: false
       matrix:
         os: [ubuntu-24.04, macos-15, macos-15-intel, windows-2025]
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 20
+    timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v5
-      - uses: actions/setup-node@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-node@v7
         with:
           node-version: 24
       - run: npm ci --ignore-scripts
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           name: portico-${{ runner.os }}
           path: release
@@ -83,46 +123,54 @@ jobs:
         if: runner.os == 'Linux'
         run: |
           sudo apt-get update
-          sudo apt-get install -y ./release/*.deb xvfb libfuse2t64
-          portico setup
-          portico stop
-          xvfb-run -a node test/system/smoke-installed.js /opt/Portico/portico-app | tee smoke.log
-          grep 'port 443' smoke.log
+          sudo apt-get install -y xvfb libfuse2t64
+          xvfb-run -a node test/system/proof/prove.js release/*.deb --window
 
       - name: AppImage, with the deb's command
         if: runner.os == 'Linux'
         run: |
+          sudo apt-get install -y ./release/*.deb
           chmod +x release/*.AppImage
           xvfb-run -a node test/system/smoke-installed.js release/*.AppImage
 
-      - name: Remove the deb
-        if: runner.os == 'Linux'
-        run: |
-          sudo apt-get remove -y portico
-          test ! -e /usr/local/lib/portico-helper
-
       - name: DMG
         if: runner.os == 'macOS'
-        run: |
-          hdiutil attach release/*-"$(node -p process.arch)".dmg -nobrowse -mountpoint "$RUNNER_TEMP/dmg"
-          ditto "$RUNNER_TEMP/dmg/Portico.app" /Applications/Portico.app
-          hdiutil detach "$RUNNER_TEMP/dmg"
-          codesign --verify --deep /Applications/Portico.app
-          sudo ln -s /Applications/Portico.app/Contents/Resources/bin/portico /usr/local/bin/portico
-          node test/system/smoke-installed.js /Applications/Portico.app/Contents/MacOS/Portico
+        run: node test/system/proof/prove.js release/*-"$(node -p process.arch)".dmg --window
+
+      - name: Take port 80 from IIS
+        if: runner.os == 'Windows'
+        shell: pwsh
+        run: Get-Service 'W3SVC*' | Stop-Service -Force
 
       - name: MSI
         if: runner.os == 'Windows'
-        shell: pwsh
+        run: node test/system/proof/prove.js release/*.msi --window
+
+  draft-release:
+    if: github.ref_type == 'tag'
+    needs: [test-linux, prove]
+    runs-on: ubuntu-24.04
+    timeout-minutes: 15
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v8
+        with:
+          pattern: portico-*
+          merge-multiple: true
+          path: release
+      - name: Check the sums, and attach everything to a draft
+        working-directory: release
+        env:
+          GH_TOKEN: ${{ github.token }}
+          GH_REPO: ${{ github.repository }}
+          TAG: ${{ github.ref_name }}
         run: |
-          $msi = (Get-Item release/*.msi).FullName
-          function Invoke-Installer($action) {
-            $installer = Start-Process msiexec -ArgumentList $action, "`"$msi`"", '/qn' -Wait -PassThru
-            if ($installer.ExitCode -notin 0, 3010) { throw "msiexec $action gave $($installer.ExitCode)" }
-          }
-          Invoke-Installer /i
-          $env:PATH += ';' + [Environment]::GetEnvironmentVariable('PATH', 'Machine')
-          node test/system/smoke-installed.js "$env:ProgramFiles\Portico\Portico.exe"
-          if ($LASTEXITCODE -ne 0) { exit 1 }
-          Invoke-Installer /x
-          if ([Environment]::GetEnvironmentVariable('PATH', 'Machine') -match 'Portico') { throw 'Still on PATH' }
+          cat SHA256SUMS-* > SHA256SUMS && rm SHA256SUMS-*
+          sha256sum --check SHA256SUMS
+          # A second run adds to the draft, and never changes a release that is published.
+          case "$(gh release view "$TAG" --json isDraft --jq .isDraft || true)" in
+            true) gh release upload "$TAG" --clobber ./* ;;
+            false) echo "$TAG is already published."; exit 1 ;;
+            *) gh release create "$TAG" --draft --verify-tag --title "Portico ${TAG#v}" --generate-notes ./* ;;
+          esac

@@ -51,7 +51,8 @@ beforeAll(async () => {
   })
   const www = join(folder, 'www')
   portico = await Portico.start()
-  const pair = await portico.call('certs.issue', { names: ['localhost'] })
+  const pair = await portico.call('certs.issue', { names: ['localhost', 'own.test'] })
+  for (const part of ['cert', 'key']) writeFileSync(join(folder, `${part}.pem`), pair[part])
   writeFileSync(join(www, 'site.key'), pair.key)
   const [a, b] = [(await httpServer(server('a'))).port, (await httpServer(server('b'))).port]
   const tls = (await listen(createHttpsServer(pair, server('tls')))).port
@@ -142,6 +143,10 @@ beforeAll(async () => {
       ],
     },
     'encoded.test': { to: a, routes: [{ regex: '^/a%20b', to: a, auth: ANN }] },
+    'own.test': {
+      to: a,
+      certificates: { cert: join(folder, 'cert.pem'), key: join(folder, 'key.pem') },
+    },
     'app.test': { run: 'npm run dev' },
   }
   writeFileSync(portico.paths.config, stringify({ sites }, { aliasDuplicateObjects: false }))
@@ -168,7 +173,7 @@ async function startCaddy(caddyfile: string, variables: object): Promise<Front> 
     exited.then(() => Promise.reject(new Error(log))),
     vi.waitUntil(() => log.includes('serving initial') && existsSync(root), 60_000),
   ])
-  const front = { httpPort, httpsPort, ca: readFileSync(root) }
+  const front = { httpPort, httpsPort, ca: Buffer.concat([readFileSync(root), portico.ca]) }
   // It gets its certificates in the background.
   for (const name of caddyfile.match(/^[^\s#}].*(?= \{$)/gm)?.flatMap((line) => line.split(', ')) ??
     [])
@@ -259,6 +264,7 @@ describe.skipIf(!CADDY)('Caddy answers as Portico does', () => {
     ['spa.test/docs/', 200],
     ['pages.test/', 200],
     ['pages.test/none', 404],
+    ['own.test/', 200],
     ['private.test/', 401],
     ['private.test/', 200, AS_ANN],
     ['guarded.test/', 200],

@@ -64,13 +64,14 @@ async function answer(
   input: Record<string, unknown>,
   signal: AbortSignal,
 ): Promise<CallToolResult> {
+  const startedAt = performance.now()
   let engine: ControlClient | undefined
   const hangUp = (): void => engine?.close()
   signal.addEventListener('abort', hangUp)
   try {
     engine = tool.writes ? await openEngine() : await attach(tool.patience?.(input) ?? 0, signal)
     signal.throwIfAborted()
-    const result = await tool.run(input, { engine, signal })
+    const result = await tool.run(input, { engine, signal, startedAt })
     return { structuredContent: result, content: [{ type: 'text', text: JSON.stringify(result) }] }
   } catch (error) {
     return { isError: true, content: [{ type: 'text', text: field(messageOf(error)) }] }

@@ -108,11 +108,11 @@ export const waitUntilReady = tool({
   input: z.strictObject({ ...scopeShape, timeoutSeconds }),
   output: z.object({ sites: z.array(siteSummary) }),
   patience: (input) => input.timeoutSeconds,
-  async run(input, { engine, signal }) {
+  async run(input, { engine, signal, startedAt }) {
     if (!isNarrowed(input))
       throw new PorticoError('Give "site" or "folder", to say what to wait for.')
     const isMeant = scopeTest(input)
-    const deadline = performance.now() + input.timeoutSeconds * 1000
+    const deadline = startedAt + input.timeoutSeconds * 1000
     // A server that Portico does not run gives no sign when it starts to listen.
     for (; ; await sleep(POLL_MS, null, { signal })) {
       const all = await engine.call('sites.list')

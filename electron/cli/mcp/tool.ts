@@ -7,6 +7,8 @@ export interface Context {
   engine: ControlClient
   /** Fires if the call is cancelled, or the agent has gone. */
   signal: AbortSignal
+  /** By `performance.now`. */
+  startedAt: number
 }
 
 export interface Tool<

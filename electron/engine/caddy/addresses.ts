@@ -8,7 +8,7 @@ import { literal, type Lines } from './syntax.ts'
 /** Names that get their certificates in the same way, and so can share a block. */
 export interface AddressGroup {
   names: string[]
-  tls: Lines
+  tls(): Lines
 }
 
 export function addressGroups(
@@ -30,7 +30,7 @@ export function addressGroups(
   if (pair) {
     note(`Copy ${pair.cert} and its key to the same paths there.`)
     if (morePairs.length > 0) note('Only the first of its "certificates" is used.')
-    const tls = [`tls ${literal(pair.cert)} ${literal(pair.key)}`]
+    const tls = (): Lines => [`tls ${literal(pair.cert)} ${literal(pair.key)}`]
     return names.length > 0 ? [{ names: names.map(spell), tls }] : []
   }
   const isLocal = (name: string): boolean => isAddress(name) || isDevName(name)
@@ -39,8 +39,8 @@ export function addressGroups(
   for (const name of open.filter((own) => wildcards.includes(own)))
     note(`For a public certificate for ${name}, Caddy needs a DNS plugin and a "tls" block.`)
   return [
-    { names: local.map(spell), tls: ['tls internal'] },
-    { names: open, tls: [] },
+    { names: local.map(spell), tls: () => ['tls internal'] },
+    { names: open, tls: () => [] },
   ].filter((group) => group.names.length > 0)
 }
 

@@ -31,18 +31,18 @@ export function* writingCaddyfile(all: Site[]): Sliced<Exported> {
         return [comment(text), 'respond 403']
       }
     }
-    try {
-      const groups = addressGroups(site, table, note)
-      if (groups.length === 0) continue
-      const body = orClosed('all', () => siteLines(site, { note, orClosed }))
-      for (const { names, tls } of groups)
-        blocks.push(block(names.join(', '), [...tls, ...body]).join('\n'))
-      sites.push(site.name)
-      optionsLeftOut(site).forEach(note)
-    } catch (error) {
-      if (!(error instanceof Inexpressible)) throw error
-      note(`It is left out, because ${error.message}.`)
-    }
+    const groups = addressGroups(site, table, note)
+    if (groups.length === 0) continue
+    const body = orClosed('all', () => siteLines(site, { note, orClosed }))
+    for (const { names, tls } of groups)
+      blocks.push(
+        block(
+          names.join(', '),
+          orClosed('all', () => [...tls(), ...body]),
+        ).join('\n'),
+      )
+    sites.push(site.name)
+    optionsLeftOut(site).forEach(note)
     yield
   }
   const text = `${[HEADING.map(comment).join('\n'), ...blocks].join('\n\n')}\n`

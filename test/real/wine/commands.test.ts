@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest'
-import { HOSTS, openWindows, type Windows } from './rig.ts'
+import { HOSTS, openWindows, STATE, type Windows } from './rig.ts'
 
 const PROJECT = 'C:\\projects\\my app'
 
@@ -23,6 +23,16 @@ test('a saved command is served through its .cmd shim, and stopping it ends its 
 
   await portico(['stop', 'app'])
   expect(await pidsOf('server.js')).toEqual([])
+})
+
+test("a bug report hides Windows' paths too", async () => {
+  const { portico, write } = windows
+  write('C:\\zebra plans\\index.html', '')
+  await portico(['add', 'files', 'C:\\zebra plans'])
+  write(`${STATE}\\engine.log`, `open '${PROJECT}\\a.js', from ${STATE}\\config.yml\r\n`)
+  const { stdout } = await portico.try(['doctor', '--report'])
+  expect(stdout).toMatch(/open '<path-\d+>', from <state>\\config\.yml\n/)
+  expect(stdout).not.toMatch(/zebra|my app|users/i)
 })
 
 test('setup publishes a name with CRLF, and uninstall restores the hosts file', async () => {
