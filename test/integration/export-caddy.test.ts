@@ -112,6 +112,7 @@ beforeAll(async () => {
     'moved.test': { redirect: 'https://shop.test', status: 301 },
     'spa.test': { to: www, spa: true },
     'pages.test': { to: www, notFound: '404.html' },
+    'careless.test': { to: www, notFound: '.env' },
     'listed.test': { to: folder, listing: true },
     'private.test': { to: a, auth: [ANN, APR1] },
     'guarded.test': {
@@ -325,10 +326,11 @@ describe.skipIf(!CADDY)('where they differ', () => {
     expect((await ask(caddy, 'kinds.test/verified')).status).toBe(502)
   })
 
-  test('a listing has no hidden file or key', async () => {
+  test('no listing or 404 page gives away a hidden file or a key', async () => {
     const { text } = await ask(caddy, 'listed.test/open/')
     expect(text).toContain('a.txt')
     expect(text).not.toMatch(/\.env|site\.key/)
+    expect(await ask(caddy, 'careless.test/none')).toMatchObject({ status: 404, text: '' })
   })
 
   test.each([

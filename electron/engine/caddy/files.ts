@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs'
 import { basename, dirname } from 'node:path'
+import { isServable } from '../guards/find-file.ts'
 import type { FilesAction, Route } from '../routing/site.ts'
 import { replacementOf, rewritePath } from './paths.ts'
 import { block, literal, refuse, token, type Lines } from './syntax.ts'
@@ -28,7 +29,7 @@ export function filesLines(
   const missing = `not file {path} {path}/${listing ? '' : 'index.html'}`
   const page = spa
     ? { name: 'index.html', status: 200 }
-    : notFound && { name: notFound, status: 404 }
+    : notFound?.split('/').every(isServable) && { name: notFound, status: 404 }
   return [
     ...start,
     `root * ${literal(path)}`,
