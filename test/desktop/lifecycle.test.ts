@@ -94,6 +94,7 @@ describe.skipIf(!has.desktop)('the app', { timeout: 90_000 }, () => {
         '▲  shop.localhost (Not running)',
         '●  hello.localhost',
         'Add domain…',
+        'Share',
         'Logs',
         'Pause',
         'Open Portico',

@@ -1,10 +1,11 @@
 import { isUtf8 } from 'node:buffer'
 import { STATUS_CODES } from 'node:http'
+import { maskUrl } from '../../../shared/secrets.ts'
 import type { BodyView, StreamMessage, TrafficDetail } from '../../../shared/traffic.ts'
 import { shQuote } from '../../system/quoting.ts'
 import { VERSION } from '../../version.ts'
 import { endToEnd, toPairs, withoutHeaders } from '../http/headers.ts'
-import { maskBody, maskHeader, maskUrl } from './masking.ts'
+import { maskBody, maskHeader } from './masking.ts'
 
 type Pairs = [string, string][]
 

@@ -1,18 +1,11 @@
 import { isUtf8 } from 'node:buffer'
+import { MASK, maskForm, maskUrl, SECRET_NAME } from '../../../shared/secrets.ts'
 
-const MASK = 'MASKED'
-
-const SECRET_NAME =
-  /auth(?!or\b|ors\b|ority)|cookie|token|secret|passw|passphrase|credential|session|signature|api[-_]?key|private[-_]?key|csrf|xsrf|^(key|code|pwd|jwt|sig)$/i
 const NOT_SECRET = /^(www-authenticate|access-control-.*)$/i
 
 export function maskHeader(name: string, value: string): string {
   if (/^(location|referer)$/i.test(name)) return maskUrl(value)
   return SECRET_NAME.test(name) && !NOT_SECRET.test(name) ? MASK : value
-}
-
-export function maskUrl(url: string): string {
-  return url.replace(/(?<=\/\/)[^/?#]*@/, `${MASK}@`).replace(/(?<=[?#]).*/s, maskForm)
 }
 
 /** By the names of fields, in forms and in JSON. A secret under any other name is not found. */
@@ -40,10 +33,4 @@ export function maskBody(body: Buffer, type: string): Buffer {
       SECRET_NAME.test(name) && !/^(key|code)$/i.test(name) ? `"${name}"${colon}"${MASK}"` : whole,
     )
   return Buffer.from(masked, 'latin1')
-}
-
-function maskForm(form: string): string {
-  return form.replace(/(^|[&#])([^&#=]*)=[^&#]*/g, (whole, lead: string, name: string) =>
-    SECRET_NAME.test(name) ? `${lead}${name}=${MASK}` : whole,
-  )
 }
