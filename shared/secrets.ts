@@ -9,10 +9,6 @@ export const SECRET_NAME =
 const SECRET_SHAPE =
   /-----BEGIN [A-Z ]*PRIVATE KEY-----[^]*?(?:-----END [A-Z ]*-----|$)|\$(?:2[aby]|apr1)\$[\w$./]+|(?<![\w-])(?:eyJ[\w-]+\.[\w-]+\.[\w-]*|(?:[sr]k[-_]|gh[opsur]_|github_pat_|glpat-|xox[abps]-|npm_(?![a-z]+_)|AKIA|AIza)[\w-]{16,})/g
 
-export function maskUrl(url: string): string {
-  return url.replace(/(?<=\/\/)[^/?#]*@/, `${MASK}@`).replace(/(?<=[?#]).*/s, maskForm)
-}
-
 export function maskForm(form: string): string {
   return form.replace(/(^|[&#])([^&#=]*)=[^&#]*/g, (whole, lead: string, name: string) =>
     SECRET_NAME.test(name) ? `${lead}${name}=${MASK}` : whole,

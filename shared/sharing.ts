@@ -110,6 +110,8 @@ export const sharingApi = {
     name: z.string().optional(),
     ways: z.array(z.enum(WAYS)).default([...WAYS]),
   }).returns<Unshared[]>(),
+  /** Names whose site is gone for now, and will be open again when it comes back. */
+  'sharing.waiting': takes({}).returns<{ site: string; with: Way }[]>(),
   'sharing.containers': takes({ name: z.string() }).returns<ContainerRecipe>(),
   /** Those that are booted. */
   'sharing.simulators': takes({}).returns<Simulator[]>(),

@@ -41,9 +41,16 @@ export function ruleOptions(path: string | undefined, flags: RuleFlags, draft?: 
   if (body !== undefined && file !== undefined) throw invalid('Give --body or --file, not both.')
   const { respond: drafted = {}, ...draftedMatch } = draft ?? {}
   const { status: draftedStatus, headers: draftedHeaders, ...content } = drafted as RespondConfig
+  // Those of the captured body say nothing true of another.
+  const isStillTrue = ([name]: [string, string]): boolean =>
+    (body ?? file) === undefined ||
+    !(
+      /^content-(encoding|range)$/.test(name) ||
+      (name === 'content-type' && (file ?? isJson(body ?? '')))
+    )
   const headers = {
     ...(isJson(body ?? '') && { 'content-type': 'application/json' }),
-    ...draftedHeaders,
+    ...Object.fromEntries(Object.entries(draftedHeaders ?? {}).filter(isStillTrue)),
     ...Object.fromEntries(header.map(parseHeader).map(([key, text]) => [key.toLowerCase(), text])),
   }
   const respond = given({

@@ -65,17 +65,26 @@ export async function trustInSimulators(engine: ControlClient, json?: boolean): 
 
 export async function listShared(engine: ControlClient, json?: boolean): Promise<void> {
   const { sites, links } = await engine.call('engine.state')
-  const shared = [
+  const waiting = await engine.call('sharing.waiting')
+  const shared: { site: string; with: string; url: string | null; isWaiting?: boolean }[] = [
     ...sites.flatMap(({ name: site, share, url, sharing: { phone, containers } }) => [
       ...(share ? [{ site, with: 'network', url: phone?.url ?? phone?.addressUrl ?? url }] : []),
       ...(containers ? [{ site, with: 'containers', url: null }] : []),
     ]),
     ...links.filter(isPublic).map(({ site, url }) => ({ site, with: 'public', url })),
+    ...waiting.map((own) => ({ ...own, url: null, isWaiting: true })),
   ]
   if (json) printJson(shared)
   else if (shared.length === 0)
     say('Nothing is shared. "portico share NAME" opens a site to phones.')
-  else printTable(shared.map((own) => [printable(own.site), own.with, own.url ?? '']))
+  else
+    printTable(
+      shared.map((own) => [
+        printable(own.site),
+        own.with,
+        own.url ?? (own.isWaiting ? 'once it runs again' : ''),
+      ]),
+    )
 }
 
 /** Only a saved site's file is Portico's to write. */

@@ -34,6 +34,9 @@ export class TrafficFeed {
     if (ready.length === 0 || !searchesBodies(filter)) return ready
     const ids = ready.map(({ id }) => id)
     const matching = new Set(await this.engine.call('traffic.matching', { filter, ids }))
+    // A later message of a stream may match.
+    for (const { id, state } of ready)
+      if (state === 'open' && !matching.has(id)) this.#printed.delete(id)
     return ready.filter(({ id }) => matching.has(id))
   }
 
@@ -58,21 +61,27 @@ export function isSettled({ state, stream }: TrafficRecord): boolean {
   return state !== 'pending' && (state !== 'open' || stream !== null)
 }
 
-/** vproxy's line: the number after the path is the size of the request's body. */
-export function trafficLine({
-  time,
-  client,
-  host,
-  method,
-  status,
-  path,
-  requestSize,
-  duration,
-  state,
-  mock,
-  operation,
-  hasErrors,
-}: TrafficRecord): string {
+/**
+ * vproxy's line: the number after the path is the size of the request's body. A script may take its last
+ * word for the duration, so GraphQL is named only for a person.
+ */
+export function trafficLine(
+  {
+    time,
+    client,
+    host,
+    method,
+    status,
+    path,
+    requestSize,
+    duration,
+    state,
+    mock,
+    operation,
+    hasErrors,
+  }: TrafficRecord,
+  namesOperation: boolean = process.stdout.isTTY,
+): string {
   const stamp = new Date(time - new Date(time).getTimezoneOffset() * 60_000)
     .toISOString()
     .slice(0, 19)
@@ -86,8 +95,8 @@ export function trafficLine({
       ? 'open'
       : `${duration.toFixed(1)}ms${state === 'aborted' || (state === 'failed' && status < 400) ? ` ${state}` : ''}`
   const notes = [
-    operation !== null && ` ${printable(operation)}`,
-    hasErrors && paint('red', ' errors'),
+    namesOperation && operation !== null && ` ${printable(operation)}`,
+    namesOperation && hasErrors && paint('red', ' errors'),
     mock !== null && paint('yellow', mock === 'network' ? ' simulated' : ' mocked'),
   ]
   return `${paint('dim', `${stamp} ${client}`)} [${printable(host)}] ${printable(method)} [ ${code} ] ${printable(path)} ${requestSize} ${outcome}${notes.filter(Boolean).join('')}`

@@ -101,7 +101,7 @@ describe.skipIf(process.platform === 'win32')('a public link', () => {
     const start = () => portico.spawn(['run', '--name', 'web', process.execPath, '-e', SERVER])
     const first = start()
     await expect.poll(() => portico.names()).toContain('web.localhost')
-    const { visit } = await openLink('web')
+    const { client, visit } = await openLink('web')
     expect((await visit()).status).toBe(200)
     first.child.kill('SIGINT')
     await expect.poll(async () => (await visit()).status).toBe(404)
@@ -109,6 +109,24 @@ describe.skipIf(process.platform === 'win32')('a public link', () => {
     // The link waits for the command to come back.
     start()
     await expect.poll(async () => (await visit()).status).toBe(200)
+    // But it does not pass to another project of that name.
+    portico.spawn(['run', '--name', 'web', process.execPath, '-e', SERVER], scratchFolder())
+    expect([await client.exit, client.stderr]).toEqual([
+      1,
+      expect.stringContaining('now leads somewhere else'),
+    ])
+  })
+
+  test("a visitor is not told a site's target, and a replay of their request is not local", async () => {
+    const routes = [{ path: '/admin', to: upstream, allow: '127.0.0.1' }]
+    const name = await portico.site(`unix:${join(scratchFolder(), 'client-name.sock')}`, { routes })
+    const { visit } = await openLink(name)
+    const { status, text } = await visit()
+    expect([status, text]).toEqual([502, expect.not.stringContaining('client-name')])
+    await visit({ path: '/admin' })
+    const latest = async () => (await portico.call('traffic.recent', { site: name }))[0]
+    const id = await portico.call('traffic.replay', { id: (await latest()).id })
+    await expect.poll(latest).toMatchObject({ id, path: '/admin', status: 403 })
   })
 
   test('a webhook is in the log, and can be replayed after the link has ended', async () => {

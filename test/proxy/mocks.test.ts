@@ -95,6 +95,35 @@ describe.skipIf(!RUNTIME)('mocks and network conditions', () => {
     expect(await statusOf('/admin/open')).toBe(401)
   })
 
+  test("a mock and a method's route keep the limits beneath them, and a mock its CORS and its own mark", async () => {
+    const headers = {
+      setResponseHeaders: { 'Cache-Control': 'max-age=3600', 'X-Team': 'a' },
+      dropResponseHeaders: ['Portico-Mock'],
+    }
+    const name = await portico.site(echoPort, {
+      routes: [
+        { path: '/small', to: echoPort, maxBody: 10 },
+        { path: '/small/x', method: 'POST', to: echoPort },
+        { path: '/slow', to: echoPort, rateLimit: 1 },
+        { path: '/v', to: echoPort, cors: true, ...headers },
+      ],
+    })
+    await portico.call('mocks.set', { site: name, rule: { regex: '^/.*/laid', respond: 200 } })
+    const body = 'x'.repeat(16)
+    expect((await send(portico, name, { path: '/small/x', method: 'POST', body })).status).toBe(413)
+    const burst = Array.from({ length: 6 }, () => send(portico, name, { path: '/slow/laid' }))
+    expect((await Promise.all(burst)).map(({ status }) => status)).toContain(429)
+    const origin = portico.url(name)
+    expect(
+      (await send(portico, name, { path: '/v/laid', headers: { origin } })).headers,
+    ).toMatchObject({
+      'access-control-allow-origin': origin,
+      'cache-control': 'no-store',
+      'portico-mock': 'response',
+      'x-team': 'a',
+    })
+  })
+
   test('a captured answer becomes a rule, which outlives its server', async () => {
     const body = '{"id":12345678901234567890,"é":1}'
     const server = await httpServer((_request, response) => {
@@ -169,6 +198,8 @@ describe.skipIf(!RUNTIME)('mocks and network conditions', () => {
     await portico.call('mocks.set', { site: name, rule: { path: '/b', failRate: 1 } })
     expect((await send(portico, name, { path: '/b' })).status).toBe(503)
     expect((await send(portico, name, { path: '/c' })).headers).not.toHaveProperty('portico-mock')
+    await portico.call('mocks.set', { site: name, rule: { path: '/b/c', delay: '1ms' } })
+    expect((await send(portico, name, { path: '/b/c' })).status).toBe(503)
   })
 
   test('requests share the bandwidth, and their bytes arrive whole', async () => {
@@ -210,13 +241,16 @@ describe.skipIf(!RUNTIME)('mocks and network conditions', () => {
     const server = await httpServer((_request, response) => {
       response.writeHead(200, { 'access-control-allow-origin': '*', 'x-hits': ++hits }).end()
     })
-    const page = await portico.site(await freePort(), { aliases: ['pages.*'] })
+    const page = await portico.site(await freePort(), {
+      aliases: ['pages.*', '*.tunnels.example.org'],
+    })
     const api = await portico.site(undefined, {
       cors: true,
       auth: 'me:secret',
       routes: [
         { path: '/', method: 'PUT', to: server.port },
         { path: '/inner', to: server.port, allow: '10.0.0.1' },
+        { path: '/own', method: 'PUT', to: server.port, cors: false },
       ],
     })
     const preflight = (origin: string, path = '/') => {
@@ -243,6 +277,9 @@ describe.skipIf(!RUNTIME)('mocks and network conditions', () => {
       },
     })
     expect((await preflight(own, '/inner')).status).toBe(403)
+    expect((await preflight(own, '/own')).headers).not.toHaveProperty(
+      'access-control-allow-methods',
+    )
     expect(await put(own)).toMatchObject({ status: 401, headers: allowed })
     expect(hits).toBe(0)
     expect((await put(own, PASSWORD)).headers).toMatchObject({
@@ -256,6 +293,7 @@ describe.skipIf(!RUNTIME)('mocks and network conditions', () => {
       portico.url('pages.example.com'),
       portico.url(`${page}.example.com`),
       portico.url('nobody.localhost'),
+      portico.url('stranger.tunnels.example.org'),
       `https://${page}:1`,
       `${own}/`,
     ]

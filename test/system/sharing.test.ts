@@ -115,6 +115,20 @@ describe.skipIf(!canSandbox)('sharing, with no setup', () => {
     await expect.poll(() => box.dev('portico share')).toContain('private')
   })
 
+  test('unshare cuts off a stream that a phone has open', async () => {
+    const events = `require('http').createServer((_, r) => r.writeHead(200, { 'content-type': 'text/event-stream' }).write('data: 1\\n\\n')).listen(3001)`
+    await box.dev(
+      `node -e "${events}" >/dev/null 2>&1 & portico add feed.test 3001; portico share feed.test`,
+    )
+    await expect.poll(() => box.dev('portico list')).toMatch(/feed\.test.* up /)
+    const curl = 'curl -sk -m 60 --resolve feed.test:7443:10.77.0.1 https://feed.test:7443'
+    const stream = box.root.try(`ip netns exec phone ${curl}`)
+    await expect.poll(() => box.dev('portico tail feed.test --no-follow')).toContain('open')
+    await box.dev('portico unshare feed.test')
+    // 92 is curl's status for an HTTP/2 stream that was reset.
+    expect(await stream).toMatchObject({ code: 92, stdout: 'data: 1\n\n' })
+  })
+
   test('once nothing is shared, only loopback is listened on', async () => {
     await box.dev('portico unshare --all')
     expect(await box.dev('cat .config/portico/config.yml')).not.toMatch(/(share|containers): /)

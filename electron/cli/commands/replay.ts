@@ -28,7 +28,7 @@ export function replay(program: Command): void {
         })
         return outcomeOf(engine, sent)
       })
-      print(json ? jsonLine(record) : `#${record.id} ${trafficLine(record)}`)
+      print(json ? jsonLine(record) : `#${record.id} ${trafficLine(record, true)}`)
       if (record.failure) printError(describeFailure(record.failure).cause)
       if (record.failure || record.state === 'aborted') process.exitCode = 1
     })

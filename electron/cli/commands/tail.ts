@@ -31,7 +31,11 @@ export function tail(program: Command): void {
       const matches = parseFilter(filter)
       const name = typed === undefined ? undefined : parseSiteName(typed)
       const lineOf = (record: TrafficRecord): string =>
-        json ? jsonLine(record) : (ids ? `#${record.id} ` : '') + trafficLine(record)
+        json
+          ? jsonLine(record)
+          : ids
+            ? `#${record.id} ${trafficLine(record, true)}`
+            : trafficLine(record)
       const first = await openEngine()
       const firstFeed = new TrafficFeed(first, filter)
       try {

@@ -3,7 +3,7 @@
 import * as z from 'zod'
 import { PorticoError } from '../../../shared/errors.ts'
 import { describeFailure } from '../../../shared/failures.ts'
-import { maskUrl } from '../../../shared/secrets.ts'
+import { maskUrl } from '../../../shared/nested-secrets.ts'
 import { FILTER_EXAMPLE, parseFilter } from '../../../shared/traffic-filter.ts'
 import type { TrafficRecord } from '../../../shared/traffic.ts'
 import { exchangeText } from '../exchange-text.ts'

@@ -1,6 +1,7 @@
 import type { ClientCommand, LeaseInput, LeaseView } from '../../../shared/processes.ts'
 import { parseSiteName } from '../../../shared/site-names.ts'
 import type { SiteView } from '../../../shared/state.ts'
+import { identityOf } from '../../system/real-path.ts'
 import type { Engine } from '../engine.ts'
 import { keepSecret } from '../guards/secrets.ts'
 import type { Site } from '../routing/site.ts'
@@ -22,7 +23,11 @@ export function leasedSite(
   if (options.to !== undefined)
     vetSite(engine.configOrigin, engine.proxy.ports, site.name, { to: options.to }, [])
   for (const { key } of site.certificates) keepSecret(key)
-  return asApproved(engine, { ...site, run: null, raw: options }, folder)
+  return asApproved(
+    engine,
+    { ...site, run: null, raw: options, identity: identityOf(folder) },
+    folder,
+  )
 }
 
 export async function takeLeases(

@@ -28,6 +28,13 @@ export function sharingHandlers(engine: Parts, holder: Holder): Handlers<typeof 
   return {
     'sharing.set': ({ name, ...choices }) => setSharing(engine, name, choices),
     'sharing.stop': ({ name, ways }) => stopSharing(engine, name, ways),
+    'sharing.waiting': () =>
+      (['network', 'containers'] as const).flatMap((way) =>
+        engine.sharing
+          .laidOpen(AUDIENCES[way])
+          .filter((site) => !engine.proxy.table.named(site))
+          .map((site) => ({ site, with: way })),
+      ),
     'sharing.containers': ({ name }) =>
       containers.recipeFor(siteCalled(engine, name), engine.proxy.ports),
     'sharing.simulators': () => bootedSimulators(thisMachine()),

@@ -1,6 +1,7 @@
 import type { Exported } from '../../../shared/api.ts'
 import { printable, quote } from '../../../shared/text.ts'
 import { RoutingTable } from '../routing/routing-table.ts'
+import { matchRoute } from '../routing/match-route.ts'
 import type { Destination, Route, Site } from '../routing/site.ts'
 import type { Sliced } from '../store/slices.ts'
 import { addressGroups } from './addresses.ts'
@@ -53,7 +54,7 @@ export function* writingCaddyfile(all: Site[]): Sliced<Exported> {
 function siteLines(whole: Site, reporter: Reporter): Lines {
   // An onward route only simulates a network, and passes its requests on to the next.
   const answering = whole.routes.filter(({ destination }) => destination.action.kind !== 'onward')
-  const site = { ...whole, routes: answering }
+  const site = { ...whole, routes: answering.map((route) => withLimitsBeneath(route, whole)) }
   if (!site.enabled) return [comment('It is switched off.'), 'respond 503']
   const answer = (destination: Destination, route: Route | null, name: string): Lines =>
     reporter.orClosed(route, () =>
@@ -73,6 +74,19 @@ function siteLines(whole: Site, reporter: Reporter): Lines {
   const hasMatchers = routes.length > 0 && rest.some((line) => line.startsWith('@'))
   const lines = [...before, ...(hasMatchers ? block('route', rest) : rest)]
   return lines.filter((line) => /^[a-z]/.test(line)).length > 1 ? block('route', lines) : lines
+}
+
+/** Portico finds these for each request. Caddy is given those that hold where the route's path begins. */
+function withLimitsBeneath(route: Route, site: Site): Route {
+  const { match, methods, destination, isTransparent } = route
+  if (!isTransparent || match.kind !== 'path') return route
+  const { rateLimit, maxBody } =
+    matchRoute(site, match.prefix || '/', methods?.[0] ?? 'GET')?.destination.policy ??
+    destination.policy
+  return {
+    ...route,
+    destination: { ...destination, policy: { ...destination.policy, rateLimit, maxBody } },
+  }
 }
 
 function describe(part: Route | 'all' | null, { routes }: Site): string {

@@ -3,6 +3,7 @@ import type { Adaptation } from '../../../shared/adaptations.ts'
 import type { Ports } from '../../../shared/urls.ts'
 import type { Service } from '../../system/bind.ts'
 import { Adapter } from '../adapt/adapter.ts'
+import type { Exchange } from '../http/exchange.ts'
 import type { ProxyContext, ProxyHooks } from '../proxy/context.ts'
 import { handleRequest } from '../proxy/handle-request.ts'
 import type { Decision } from '../routing/decide.ts'
@@ -14,6 +15,7 @@ import { Pings } from '../upstream/pings.ts'
 import type { UpstreamTimes } from '../upstream/upstream.ts'
 import { Upstreams } from '../upstream/upstreams.ts'
 import { Front, type Entrance, type FrontOptions } from './front.ts'
+import { Outsiders } from './outsiders.ts'
 
 export interface ProxyOptions extends Omit<FrontOptions, 'onExchange'> {
   /** Null while only loopback, and shared sites, are listened for. */
@@ -38,6 +40,7 @@ export class ProxyServer implements ProxyContext {
   readonly traffic: TrafficLog
   readonly hooks: ProxyHooks
   readonly #front: Front
+  readonly #outsiders = new Outsiders()
   table: RoutingTable = new RoutingTable([])
   paused = false
 
@@ -48,7 +51,13 @@ export class ProxyServer implements ProxyContext {
     this.upstreams = new Upstreams(options.onHealthChange, options.upstreamTimes)
     this.adapter = options.adapts ? new Adapter(options.onHealthChange) : undefined
     this.pings = new Pings(options.onHealthChange)
-    this.#front = new Front({ ...options, onExchange: (exchange) => handleRequest(exchange, this) })
+    const onExchange = (exchange: Exchange): void => {
+      handleRequest(exchange, this)
+      const { isLoopback, listener } = exchange.request.peer
+      if (!isLoopback && listener === undefined && this.listen === null)
+        this.#outsiders.add(exchange)
+    }
+    this.#front = new Front({ ...options, onExchange })
   }
 
   get ports(): Ports {
@@ -84,6 +93,7 @@ export class ProxyServer implements ProxyContext {
     const table = yield* RoutingTable.building(sites)
     this.options.prepare?.(table)
     this.table = table
+    this.#outsiders.review(table)
     this.adapter?.follow(this.table)
     const destinations = yield* gathering(this.table.sites, destinationsOf)
     yield* this.upstreams.keepingOnly(yield* gathering(destinations, serversOf))

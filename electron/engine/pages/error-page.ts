@@ -36,6 +36,38 @@ const PRIVATE_SUBJECTS: Partial<Record<FailureKind, string>> = {
   'no-port': 'The command',
 }
 
+/** These are about the request or the site's own name. Any other may name a target or a file. */
+const TOLD_TO_OTHERS: ReadonlySet<FailureKind> = new Set<FailureKind>([
+  'bad-request',
+  'no-tunnel',
+  'unknown-name',
+  'no-route',
+  'site-off',
+  'not-shared',
+  'not-allowed',
+  'unauthorized',
+  'not-approved',
+  'rate-limited',
+  'too-large',
+  'too-slow',
+  'not-started',
+  'no-certificate',
+  'missing-file',
+  'withheld-file',
+  'unreadable-file',
+  'read-only',
+  'offline',
+  'made-to-fail',
+  'foreign-origin',
+  'internal',
+])
+/** Their detail is a limit or a rule of Portico's own. */
+const PLAIN_DETAILS: ReadonlySet<FailureKind> = new Set<FailureKind>([
+  'head-too-large',
+  'long-socket-path',
+  'withheld-file',
+])
+
 const RELOAD_SCRIPT = `
 async function check() {
   const options = { method: 'HEAD', cache: 'no-store', headers: { '${PROBE_HEADER}': '1' } }
@@ -58,11 +90,10 @@ export function sendFailure(
 ): void {
   const { method } = exchange.request
   const isPrivate = mayShowPrivate(exchange)
-  const stand = isPrivate ? undefined : PRIVATE_SUBJECTS[failure.kind]
   const output = isPrivate && failure.output
-  const wording = describeFailure(stand ? { ...failure, subject: stand } : failure)
+  const wording = describeFailure(isPrivate ? failure : forOthers(failure, exchange))
   const { status, title, next } = wording
-  const cause = printable(wording.cause)
+  const cause = printable(wording.cause.replace(/^the server/, 'The server'))
   // Reloading after any other method would ask to send the form again.
   const reloads = RELOADS.has(failure.kind) && method === 'GET'
   // A public name may be a web page that pointed its own DNS at 127.0.0.1 to read the list.
@@ -84,6 +115,17 @@ export function sendFailure(
       ${output ? html`<pre>${output}</pre>` : false} ${extra && extra.content}
       ${reloads && html`<p class="waiting">This page reloads by itself when the site is back.</p>`}`,
   })
+}
+
+function forOthers(failure: Failure, { request: { peer } }: Exchange): Failure {
+  const { kind, subject, detail } = failure
+  const stand = PRIVATE_SUBJECTS[kind]
+  if (peer.isLoopback) return { ...failure, subject: stand ?? subject }
+  return {
+    ...failure,
+    subject: stand ?? (TOLD_TO_OTHERS.has(kind) ? subject : 'the server'),
+    detail: PLAIN_DETAILS.has(kind) ? detail : undefined,
+  }
 }
 
 /** A tunnel on this computer, such as ngrok, makes the whole internet look like loopback. */

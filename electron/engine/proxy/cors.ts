@@ -29,7 +29,7 @@ export function decidePreflight(
   const method = preflightFor(exchange)
   const outcome = method && decide(table, found, { ...question, method: method.toUpperCase() })
   return outcome && !('kind' in outcome) && outcome.match.destination.policy.cors
-    ? outcome
+    ? { ...outcome, isPreflight: true }
     : undefined
 }
 
@@ -82,9 +82,8 @@ function allowedOrigin({ exchange, context }: Delivery): string | undefined {
   if (url.origin !== origin) return undefined
   const [host, port, isSecure] = [hostOf(url), portOf(url), url.protocol === 'https:']
   const found = context.table.find(host)
-  // A pattern such as `app.*` also matches names on the web, and the catch-all matches them all.
-  const isNamed =
-    found?.by === 'exact' || found?.by === 'suffix' || (found?.by !== 'any' && isDevName(host))
+  // A pattern or a suffix may also match strangers' names on the web, and the catch-all matches them all.
+  const isNamed = found?.by === 'exact' || (found?.by !== 'any' && isDevName(host))
   if (!found || !isNamed || !found.site.enabled) return undefined
   const { site } = found
   const isReachable = exchange.request.peer.isLoopback || site.share || context.listen !== null

@@ -78,7 +78,7 @@ export function handleRequest(exchange: Exchange, context: ProxyContext): void {
 const PAUSED: Failure = { kind: 'paused', subject: '' }
 
 /** The name in a Host header, as the routing table spells it; null if it is malformed. */
-function hostOf(authority: string): string | null {
+export function hostOf(authority: string): string | null {
   const match = AUTHORITY.exec(authority)
   const host = match && (match[1] ?? match[2] ?? '').toLowerCase()
   return host?.endsWith('.') ? host.slice(0, -1) : host
@@ -114,10 +114,11 @@ async function guard(delivery: Delivery): Promise<void> {
     return exchange.reply(307, ['location', secure + (target === '*' ? '' : target)])
   }
   shapeResponses(exchange, policy)
-  if (policy.cors) shapeCors(delivery)
-  // A browser sends no password with a preflight, and this one gets no further than Portico.
-  const isPreflight = policy.cors && preflightFor(exchange) !== undefined
+  const { isPreflight = false } = decision
+  // A preflight for a route that has no `cors` is the server's to answer.
+  if (policy.cors && (isPreflight || preflightFor(exchange) === undefined)) shapeCors(delivery)
   const client = context.hooks.clientAddress?.(exchange) ?? peer.address
+  // A browser sends no password with a preflight, and this one gets no further than Portico.
   const refused = await (isPreflight
     ? refusal(exchange, withoutUsers(policy), decision.guards.map(withoutUsers), client)
     : refusal(exchange, policy, decision.guards, client))

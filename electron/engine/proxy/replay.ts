@@ -49,12 +49,11 @@ export function replay(
     throw invalid(`${quote(method)} is not a method. Use one like GET or POST.`)
   const where =
     edits.url === undefined ? { ...request, scheme: request.peer.scheme } : splitUrl(edits.url)
-  const peer = {
-    address: '127.0.0.1',
-    isLoopback: true,
-    scheme: where.scheme,
-    listener: request.peer.listener,
-  }
+  // A stranger's request stays a stranger's, to the guards and to the app.
+  const { scheme } = where
+  const peer = request.peer.isPublic
+    ? { ...request.peer, scheme }
+    : { address: '127.0.0.1', isLoopback: true, scheme, listener: request.peer.listener }
   const head = {
     peer,
     method,

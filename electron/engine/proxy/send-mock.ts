@@ -5,16 +5,25 @@ import { codeOf, messageOf } from '../../../shared/errors.ts'
 import type { Failure } from '../../../shared/failures.ts'
 import { findFile } from '../guards/find-file.ts'
 import type { Exchange } from '../http/exchange.ts'
-import { findHeader } from '../http/headers.ts'
+import { editHeaders, findHeader, toPairs } from '../http/headers.ts'
 import type { MockAction } from '../routing/mocking.ts'
 import { splitTarget } from '../routing/request-path.ts'
 import { ResponseAdapter } from './response-adapter.ts'
+import { alsoShape } from './shape-response.ts'
+
+const KEPT = ['cache-control', 'portico-mock']
 
 type Fail = (failure: Failure) => void
 
 export function sendMock(exchange: Exchange, action: MockAction, fail: Fail): void {
   const { status, headers, body, path } = action
   exchange.noteMock('response')
+  // Whatever the site does to its responses, a mock stays marked, and is not kept after it is cleared.
+  const set = toPairs(headers).filter(([name]) => KEPT.includes(name.toLowerCase()))
+  alsoShape(exchange, (_status, shaped) => ({
+    headers: editHeaders(shaped, { set: set.flat(), drop: KEPT }),
+    filters: [],
+  }))
   if (path === null) return exchange.reply(status, headers, body)
   const [subject] = splitTarget(exchange.request.target)
   sendFile(exchange, { ...action, path }, subject, fail).catch((error: unknown) =>

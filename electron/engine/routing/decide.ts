@@ -17,6 +17,8 @@ export interface Decision {
   query: string
   /** Other routes' guards that this request has to pass as well. */
   guards: Policy[]
+  /** It was made for the request that a preflight announces, and Portico answers that preflight. */
+  isPreflight?: boolean
 }
 
 export interface Question {
@@ -59,6 +61,9 @@ export function decide(
   return closed ?? { name, match, host, pathname, normalised, query, guards }
 }
 
-function admits(site: Site, { isOutsider, isContainer = false }: Question): boolean {
+export function admits(
+  site: Site,
+  { isOutsider, isContainer = false }: Pick<Question, 'isOutsider' | 'isContainer'>,
+): boolean {
   return !isOutsider || site.share || (isContainer && site.containers)
 }

@@ -1,6 +1,5 @@
-import { NETWORK_KEYS } from '../../../shared/mock-schema.ts'
 import type { Captures } from './pattern.ts'
-import type { Policy } from './policy.ts'
+import { policyWith, type Policy } from './policy.ts'
 import { decodeAscii, hasPathPrefix, readingsOf } from './request-path.ts'
 import type { Destination, Match, Route, Site } from './site.ts'
 
@@ -33,8 +32,9 @@ export function matchRoute(
   path: string,
   method: string,
 ): RouteMatch | null {
+  /** The routes that match and yet leave the request to what is beneath them, or lean on that. */
+  let above: RouteMatch[] | undefined
   let found: RouteMatch | null = null
-  let onward: Policy | undefined
   for (const route of routes) {
     const { match, destination, methods } = route
     if (route.isOff || (methods !== null && !isAmong(method, methods))) continue
@@ -45,20 +45,32 @@ export function matchRoute(
       found = { route, destination, captures: NO_CAPTURES, rest: path.slice(match.prefix.length) }
     }
     if (!found) continue
-    if (destination.action.kind !== 'onward') break
-    onward ??= destination.policy
+    if (!route.isTransparent) break
+    above = [...(above ?? []), found]
     found = null
   }
   found ??= fallback && { route: null, destination: fallback, captures: NO_CAPTURES, rest: path }
-  return found && onward
-    ? { ...found, destination: withNetworkOf(onward, found.destination) }
-    : found
+  return above ? above.reduceRight(over, found) : found
 }
 
-function withNetworkOf({ network, config }: Policy, { action, policy }: Destination): Destination {
-  const conditions = Object.fromEntries(NETWORK_KEYS.map((key) => [key, config[key]]))
-  const changed = { isActive: true, network, config: { ...policy.config, ...conditions } }
-  return { action, policy: { ...policy, ...changed } }
+/**
+ * A route that only sets conditions adds them to what is beneath it, and a mock takes that one's options.
+ * A route with a server of its own keeps that one's limits, as it keeps its guards.
+ */
+function over(beneath: RouteMatch | null, top: RouteMatch): RouteMatch | null {
+  const { action, policy: own } = top.destination
+  if (!beneath) return action.kind === 'onward' ? null : top
+  const under = beneath.destination.policy
+  const keys = top.route?.ownKeys ?? []
+  const base =
+    action.kind === 'onward' || action.kind === 'mock'
+      ? policyWith(under, Object.fromEntries(keys.map((key) => [key, own.config[key]])))
+      : own
+  const { rateLimit } = keys.includes('rateLimit') ? own : under
+  const { maxBody } = keys.includes('maxBody') ? own : under
+  const policy = { ...base, rateLimit, maxBody, isActive: base.isActive || under.isActive }
+  const taker = action.kind === 'onward' ? beneath : top
+  return { ...taker, destination: { action: taker.destination.action, policy } }
 }
 
 /**

@@ -1,7 +1,7 @@
 import type { KeyPairPaths } from '../../../shared/certificate-schema.ts'
 import type { Endpoint } from '../../../shared/endpoints.ts'
 import { isPlainName, ruleOf } from '../../../shared/site-names.ts'
-import type { RawSite } from '../../../shared/site-schema.ts'
+import type { PolicyConfig, RawSite } from '../../../shared/site-schema.ts'
 import type { SourceId } from '../../../shared/state.ts'
 import type { ServerTarget } from '../../../shared/targets.ts'
 import type { AcmeSpec } from './acme-spec.ts'
@@ -32,6 +32,8 @@ export interface Site {
   routes: Route[]
   /** Takes the paths that no route claims. */
   fallback: Destination | null
+  /** Tells apart two sites of one name and source: a terminal's folder, or a container's service. */
+  identity?: string
   /** The label in front of its name, for a project's site in a linked git worktree. */
   worktree?: string
   /** If something is laid over it: the site as its source has it. */
@@ -55,6 +57,8 @@ export interface Route {
   destination: Destination
   /** The guards of whatever would take its requests without it hold as well as its own. */
   isTransparent?: boolean
+  /** The options that it gives itself, if it stands in for another route or passes requests on. */
+  ownKeys?: (keyof PolicyConfig)[]
   /** It comes from an overlay. */
   isLaid?: boolean
   /** It takes no request. */

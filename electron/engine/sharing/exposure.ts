@@ -2,7 +2,7 @@ import { destinationsOf, type Site } from '../routing/site.ts'
 import { targetsOf } from '../sources/project-access.ts'
 
 /**
- * Stands for a site as it was when the person shared it. Another source may take its name, and a
+ * Stands for a site as it was when the person shared it. Another source or project may take its name, and a
  * pull may point a project's site at a database; neither is what they agreed to.
  */
 export function asShared(shared: Site): (site: Site) => boolean {
@@ -10,6 +10,7 @@ export function asShared(shared: Site): (site: Site) => boolean {
   return (site) =>
     site.source === shared.source &&
     site.origin === shared.origin &&
+    site.identity === shared.identity &&
     writtenTargetsOf(site).every((target) => agreed.has(target))
 }
 

@@ -8,7 +8,7 @@ import { sendFailure } from '../pages/error-page.ts'
 import type { ProxyContext } from '../proxy/context.ts'
 import { handleRequest } from '../proxy/handle-request.ts'
 import { boundListener } from '../routing/routing-table.ts'
-import type { Site } from '../routing/site.ts'
+import { destinationsOf, type Site } from '../routing/site.ts'
 import { asShared } from './exposure.ts'
 import { LinkPassword } from './link-password.ts'
 import type { Provider, TunnelNeeds } from './tunnels/provider.ts'
@@ -107,6 +107,13 @@ export class Link {
     void this.#tunnel.failed.then((error) => this.end(error))
     const url = await Promise.race([this.#tunnel.opened, this.ended])
     if (!(url instanceof URL) || this.#outcome !== undefined) return
+    if (
+      url.protocol === 'http:' &&
+      destinationsOf(this.site).some(({ policy }) => policy.httpsRedirect)
+    )
+      throw new PorticoError(
+        `${this.site.name} has "httpsRedirect", and this link would be plain HTTP. Put a web server in front and give --url, or use another tool.`,
+      )
     this.#far = { url, addressHeader: plan.addressHeader }
     const { forMs } = this.request
     if (forMs !== undefined) this.#endAt((this.view.endsAt = Date.now() + forMs))

@@ -35,6 +35,10 @@ export class Links {
 
   async open(site: Site, request: LinkRequest, holder: Holder): Promise<LinkView> {
     if (request.password === '') throw invalid('The password is empty. Give one, or leave it out.')
+    if (request.password !== undefined && site.fallback?.policy.users)
+      throw invalid(
+        `${site.name} has a password of its own, which holds on a link too. Leave out --password.`,
+      )
     const given = Object.entries(request.env ?? {}).filter(([key]) =>
       TUNNEL_VARIABLES.includes(key),
     )

@@ -7,10 +7,11 @@ import { atMost } from '../../system/deadline.ts'
 const GRACE_MS = 3000
 
 /**
- * Runs "$@", and ends its process group once the input closes, as it does however the engine ends.
+ * Runs "$@", and ends its process group once the input closes, as it does however the engine ends:
+ * by force, if need be.
  * On Windows, the job object that Node puts its children in does the same.
  */
-const TETHER = 'exec 3<&0; (read _ <&3; kill 0) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-'
+const TETHER = `exec 3<&0; (trap "" TERM; read _ <&3; kill 0; sleep ${GRACE_MS / 1000}; kill -9 0) >/dev/null 2>&1 & exec "$@" </dev/null 3<&-`
 
 export interface Invocation {
   file: string

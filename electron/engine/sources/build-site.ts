@@ -7,6 +7,7 @@ import { liftsNoGuard, passesOn } from '../../../shared/mock-schema.ts'
 import { isAddress } from '../../../shared/names.ts'
 import { ruleOf } from '../../../shared/site-names.ts'
 import {
+  POLICY_KEYS,
   routeOptions,
   routeSchema,
   siteOptions,
@@ -121,7 +122,9 @@ export function* buildingSite(
     )
     const { method: methods = null, strip = false } = route
     const isTransparent = liftsNoGuard(route)
-    if (match && destination) routes.push({ match, methods, strip, destination, isTransparent })
+    const keys = isTransparent && { ownKeys: POLICY_KEYS.filter((key) => route[key] !== undefined) }
+    if (match && destination)
+      routes.push({ match, methods, strip, destination, isTransparent, ...keys })
     yield
   }
   const { run, cwd = '.', autoStart = false, idle: idleMs = 0 } = config

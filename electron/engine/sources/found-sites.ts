@@ -44,13 +44,15 @@ export class FoundSites {
   }
 }
 
-function siteBeside({ name: origin, raw, fallback }: Site, name: string): Site {
+function siteBeside(owner: Site, name: string): Site {
+  const { name: origin, raw, fallback } = owner
   const options = Object.fromEntries(Object.entries(raw).filter(([key]) => INHERITED.includes(key)))
   const from = { source: 'found', origin, folder: '/' } as const
   const site = {
     ...buildSite(name, { ...options, run: 'by another site' }, from),
     run: null,
     raw: options,
+    identity: owner.identity ?? owner.origin ?? undefined,
   }
   return fallback?.policy.closed ? closeSite(site, fallback.policy.closed) : site
 }

@@ -24,6 +24,8 @@ export function draftMock(detail: TrafficDetail, hasCors: boolean): MockDraft {
   if (query !== '') notes.push('A query is never matched, so this answers the path with any query.')
   if (detail.operation !== null) notes.push('This answers every GraphQL operation at that path.')
   if (status === 304) notes.push("The answer was a 304, which has no body. The mock's is a 200.")
+  if (status === 206)
+    notes.push('The answer was one range of the body, and so is the mock, whichever is asked for.')
   const respond: RespondConfig = { status: status < 200 || status === 304 ? 200 : status }
 
   const headers: Record<string, string> = {}

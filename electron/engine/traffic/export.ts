@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer'
 import { STATUS_CODES } from 'node:http'
-import { maskUrl } from '../../../shared/secrets.ts'
+import { maskUrl } from '../../../shared/nested-secrets.ts'
 import type { BodyView, StreamMessage, TrafficDetail } from '../../../shared/traffic.ts'
 import { shQuote } from '../../system/quoting.ts'
 import { VERSION } from '../../version.ts'

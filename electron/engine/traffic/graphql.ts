@@ -4,7 +4,9 @@ const MAX_NAME_LENGTH = 120
 
 /** Strings and comments may hold anything, so they are taken out before a document is read. */
 const IGNORED = /"""[^]*?(?:"""|$)|"(?:[^"\\\n]|\\.)*"?|#.*/g
-const DEFINITION = /(?:^|\})\s*(?:(query|mutation|subscription)\b\s*(\w*)\s*[({@]|\{\s*[a-z_.])/i
+/** Prometheus's `{job="x"}` also goes in a parameter called query. */
+const DEFINITION =
+  /(?:^|\})\s*(?:(query|mutation|subscription)\b\s*(\w*)\s*[({@]|\{\s*[a-z_.](?![\w.]*\s*!?[=~]))/i
 
 /** The operation's name, or its type if it has none; a batch's, joined. Null if it is not GraphQL. */
 export function operationOf(query: string, type: string, body: Buffer | null): string | null {

@@ -1,36 +1,35 @@
 import { isUtf8 } from 'node:buffer'
-import { MASK, maskForm, maskUrl, SECRET_NAME } from '../../../shared/secrets.ts'
+import { maskFields, maskInside, maskJson, maskUrl } from '../../../shared/nested-secrets.ts'
+import { MASK, SECRET_NAME } from '../../../shared/secrets.ts'
 
 const NOT_SECRET = /^(www-authenticate|access-control-.*)$/i
+const FORM = /^[\w.%[\]-]+=/
 
 export function maskHeader(name: string, value: string): string {
   if (/^(location|referer)$/i.test(name)) return maskUrl(value)
   return SECRET_NAME.test(name) && !NOT_SECRET.test(name) ? MASK : value
 }
 
-/** By the names of fields, in forms and in JSON. A secret under any other name is not found. */
+/** A secret under a name that is not known is not found. */
 export function maskBody(body: Buffer, type: string): Buffer {
-  if (/multipart\/form-data/i.test(type)) {
-    const field = /(\bname="([^"\r\n]*)"[^\r\n]*\r\n(?:[^\r\n]+\r\n)*\r\n)[^\r]*/g
-    const masked = body
-      .toString('latin1')
-      .replace(field, (whole, head: string, name: string) =>
-        SECRET_NAME.test(name) ? head + MASK : whole,
-      )
-    return Buffer.from(masked, 'latin1')
-  }
-  if (/urlencoded/i.test(type)) return Buffer.from(maskForm(body.toString('latin1')), 'latin1')
-  if (
-    !/json|event-stream/i.test(type) &&
-    !(isUtf8(body) && /^\s*[[{]/.test(body.toString('latin1', 0, 64)))
-  )
-    return body
-  // On the text, so that a body which was cut is masked too.
-  const member = /"([\w.-]{1,64})"(\s*:\s*)(?:"(?:[^"\\]|\\.)*(?:"|$)|[\d.]+)/g
-  const masked = body
-    .toString('latin1')
-    .replace(member, (whole, name: string, colon: string) =>
-      SECRET_NAME.test(name) && !/^(key|code)$/i.test(name) ? `"${name}"${colon}"${MASK}"` : whole,
+  const text = body.toString('latin1')
+  const isJson =
+    /json|event-stream/i.test(type) || (isUtf8(body) && /^\s*[[{]/.test(text.slice(0, 64)))
+  if (/multipart\/form-data/i.test(type)) return Buffer.from(maskParts(text), 'latin1')
+  if (/urlencoded/i.test(type)) return Buffer.from(maskFields(text), 'latin1')
+  if (!isJson) return body
+  return Buffer.from(FORM.test(text) ? maskFields(text) : maskJson(text), 'latin1')
+}
+
+function maskParts(text: string): string {
+  const boundary = /^--[^\r\n]+/m.exec(text)?.[0]
+  const maskPart = (part: string): string =>
+    part.replace(
+      /^([^]*?\r\n\r\n)([^]*?)(\r\n)?$/,
+      (_, head: string, content: string, end = '') => {
+        const name = /\bname="([^"\r\n]*)"/.exec(head)?.[1] ?? ''
+        return head + (SECRET_NAME.test(name) ? MASK : maskInside(content)) + end
+      },
     )
-  return Buffer.from(masked, 'latin1')
+  return boundary === undefined ? text : text.split(boundary).map(maskPart).join(boundary)
 }

@@ -36,6 +36,10 @@ export const ssh: Provider = {
     // The host may be an alias in the person's ssh config.
     const { stdout } = await run({ file, args: ['-G', ...login] })
     const realHost = /^hostname (\S+)/m.exec(stdout)?.[1] ?? host
+    // It would leave the process group, and so outlive the link. An older ssh refuses the option.
+    const stays = /^forkafterauthentication yes/m.test(stdout)
+      ? ['-o', 'ForkAfterAuthentication=no']
+      : []
     const forward = `${given ? 'localhost' : '*'}:${remotePort ?? 0}:127.0.0.1:${port}`
     // The person's config may have forwards of its own.
     const own = `127\\.0\\.0\\.1:${port}\\b`
@@ -46,7 +50,7 @@ export const ssh: Provider = {
     )
     return {
       // Only with -v does it say that a port of its choosing is open.
-      args: ['-N', '-v', ...OPTIONS, '-R', forward, ...login],
+      args: ['-N', '-v', ...OPTIONS, ...stays, '-R', forward, ...login],
       addressHeader: given ? 'x-forwarded-for' : null,
       read(line) {
         const at = opened.exec(line)?.[1]

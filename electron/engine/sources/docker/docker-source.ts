@@ -5,7 +5,7 @@ import { translateRules } from '../formats/reproxy-rules.ts'
 import type { Source } from '../source.ts'
 import { Translation } from '../translation.ts'
 import { offersWithClaims } from './claimed-offers.ts'
-import { DockerWatcher, type DockerState } from './engine-api.ts'
+import { DockerWatcher, type Container, type DockerState } from './engine-api.ts'
 import { addLabelledSites, readLabelRules, wantedContainers, type LabelOptions } from './labels.ts'
 import { traefikClaims } from './traefik-labels.ts'
 import { VirtualHosts } from './virtual-hosts.ts'
@@ -42,18 +42,29 @@ export class DockerSource implements Source {
     this.#watcher.close()
   }
 
-  #update({ containers, fault }: DockerState): void {
-    const wanted = wantedContainers(containers ?? [], this.#options)
+  #translate(containers: Container[]): Translation {
     const into = new Translation()
-    addLabelledSites(into, wanted, this.#options)
-    const rules = readLabelRules(into, wanted, this.#options)
+    addLabelledSites(into, containers, this.#options)
+    const rules = readLabelRules(into, containers, this.#options)
     translateRules(into, rules, {
       folder: '/',
       keepHost: false,
       balance: 'random',
       literalNames: false,
     })
-    this.sites = into.build({ source: 'docker', origin: 'Docker', folder: '/' })
+    return into
+  }
+
+  #update({ containers, fault }: DockerState): void {
+    const wanted = wantedContainers(containers ?? [], this.#options)
+    const into = this.#translate(wanted)
+    const owners = new Map<string, Set<string>>()
+    for (const container of wanted)
+      for (const name of this.#translate([container]).sites.keys())
+        owners.set(name, (owners.get(name) ?? new Set<string>()).add(serviceOf(container)))
+    this.sites = into
+      .build({ source: 'docker', origin: 'Docker', folder: '/' })
+      .map((site) => ({ ...site, identity: [...(owners.get(site.name) ?? [])].sort().join() }))
     const routersOf = traefikClaims(containers ?? [])
     this.offers = offersWithClaims(
       wanted,
@@ -72,4 +83,10 @@ export class DockerSource implements Source {
           }
         : null
   }
+}
+
+/** What stays the same when a container is made anew. */
+function serviceOf({ name, labels }: Container): string {
+  const project = labels['com.docker.compose.project']
+  return project ? `${project} ${labels['com.docker.compose.service']}` : name
 }
