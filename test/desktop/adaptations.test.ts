@@ -26,6 +26,7 @@ test.skipIf(!has.desktop)(
       page.getByRole('button', { name: 'Logs' }).click(),
     ])
     await logs.getByRole('listbox').getByRole('option').click()
+    await logs.getByRole('tab', { name: 'Details' }).click()
     await logs.getByRole('region', region).getByText(`localhost:${port} as the Host`).waitFor()
 
     await page.getByRole('button', { name: 'Turn off' }).click()
