@@ -17,21 +17,23 @@ export function maskForm(form: string): string {
 
 /** For text with no known format, such as a command line or what a program printed. */
 export function maskText(text: string): string {
-  const named = /(?<![\w.-])([\w.-]{1,64})(\\?["']?[ \t]*[:=][ \t]*|(?<=--[\w-]+) +(?!-))/g
-  const value = /\\"[^"\n]*"|"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?|[^\s&,;"'{[]+/y
+  const named = /(?<![\w.-])([\w.-]{1,64})(\\?["']?[ \t]*(?:=>|[:=])[ \t]*|(?<=--[\w-]+) +(?!-))/g
+  const value =
+    /\\"[^"\n]*"|"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?|`[^`]*`?|\[[^\]]{0,4096}\]?|[^\s&,;"'{[]+/y
   const wholeLine = /[^\n"']+/y
   const plain = text
     .replace(SECRET_SHAPE, MASK)
     .replace(/(?<=:\/\/)[^\s/?#]*@/g, `${MASK}@`)
+    .replace(/<([\w:.-]{1,64})>[^<]+/g, (whole, name: string) =>
+      isSecretInText(name) ? `<${name}>${MASK}` : whole,
+    )
     .replace(/(?<=\?)[^\s"'?]+/g, maskForm)
     .replace(/\b(Bearer|Basic) [\w+/=.~-]{12,}/g, `$1 ${MASK}`)
   let [masked, from] = ['', 0]
   for (const { 0: lead, 1: name = '', index } of plain.matchAll(named)) {
-    // An error's `code` is no secret, nor what follows "JsonWebTokenError:" or "session.js:".
-    if (index < from || !SECRET_NAME.test(name) || /^(key|code)$|Error$|\.\w{2,3}$/.test(name))
-      continue
+    if (index < from || !isSecretInText(name)) continue
     const start = index + lead.length
-    const isHeader = /cookie$|authorization$/i.test(name) && !/["'\\]/.test(plain[start] ?? '')
+    const isHeader = /cookie$|authorization$/i.test(name) && !/["'\\[]/.test(plain[start] ?? '')
     const rest = isHeader ? wholeLine : value
     rest.lastIndex = start
     const [secret] = rest.exec(plain) ?? []
@@ -41,4 +43,12 @@ export function maskText(text: string): string {
     from = start + secret.length
   }
   return masked + plain.slice(from)
+}
+
+/** An error's `code` is no secret, nor what follows "JsonWebTokenError:" or "session.js:". */
+function isSecretInText(name: string): boolean {
+  const isPlain = /^(key|code)$|Error$|\.([cm]?[jt]sx?|json|ya?ml|py|rb|go|php|rs|java|vue)$/.test(
+    name,
+  )
+  return !isPlain && (SECRET_NAME.test(name) || /_(KEY|PASS)$/.test(name))
 }

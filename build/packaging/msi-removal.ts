@@ -22,7 +22,7 @@ export async function undoSetupOnRemoval(projectFile: string): Promise<void> {
   const project = await readFile(projectFile, 'utf8')
   if (!project.includes(END)) throw new Error(`${projectFile} has no Product.`)
   const definitions = ACTIONS.map(({ id, impersonate, command }) => {
-    const line = `"[System64Folder]cmd.exe" /d /c set ELECTRON_RUN_AS_NODE=1&& ${command}`
+    const line = `"[System64Folder]cmd.exe" /d /c set NODE_OPTIONS=& set ELECTRON_RUN_AS_NODE=1&& ${command}`
     return `<CustomAction Id="${id}" Directory="APPLICATIONFOLDER" ExeCommand="${xmlEscape(line)}" Execute="deferred" Impersonate="${impersonate}" Return="ignore"/>`
   })
   const steps = ACTIONS.map(

@@ -34,13 +34,16 @@ export async function withEngine<T>(work: (engine: ControlClient) => Promise<T>)
   return work(engine).finally(() => engine.close())
 }
 
-/** Leaves no engine running unless one ran before, and so suits an administrator's terminal too. */
+/**
+ * Leaves no engine running unless one ran before, and starts none of the sites' commands. So it suits an
+ * administrator's terminal too.
+ */
 export async function withBriefEngine<T>(
   work: (engine: ControlClient, isBrief: boolean) => Promise<T>,
 ): Promise<T> {
   const paths = statePaths()
   const running = await ControlClient.connect(paths)
-  ;(running ?? (await spawnEngine(paths, {}))).close()
+  ;(running ?? (await spawnEngine(paths, {}, true))).close()
   try {
     return await withEngine((engine) => work(engine, !running))
   } finally {
@@ -107,11 +110,21 @@ export async function launchEngine(paths: StatePaths, flags: ListenFlags): Promi
   return spawnEngine(paths, flags)
 }
 
-async function spawnEngine(paths: StatePaths, flags: ListenFlags): Promise<ControlClient> {
+async function spawnEngine(
+  paths: StatePaths,
+  flags: ListenFlags,
+  isBrief = false,
+): Promise<ControlClient> {
   const log = openLog(paths)
   const child = spawn(
     process.execPath,
-    [assetPath('portico.js'), 'daemon', '--background', ...toArguments(flags)],
+    [
+      assetPath('portico.js'),
+      'daemon',
+      '--background',
+      ...(isBrief ? ['--brief'] : []),
+      ...toArguments(flags),
+    ],
     {
       cwd: paths.home,
       env: {
@@ -131,7 +144,9 @@ async function spawnEngine(paths: StatePaths, flags: ListenFlags): Promise<Contr
     child.once('message', (message) => resolve(message as Reply)).once('error', reject)
     child.once('disconnect', () => resolve({ error: { kind: 'failed', message: died } }))
   })
-  if (child.connected) child.disconnect()
+  // A brief engine ends when this channel closes, however this process ends.
+  if (isBrief) child.channel?.unref()
+  else if (child.connected) child.disconnect()
   child.unref()
   fromReply(reply)
   const engine = await ControlClient.connect(paths)

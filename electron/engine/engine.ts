@@ -60,6 +60,8 @@ export interface EngineOptions {
   listen?: string
   /** A port given here must be available, and is saved for later starts. */
   ports?: Partial<PortSettings>
+  /** It is started for one command of the CLI's, and runs none of the sites' own. */
+  isBrief?: boolean
 }
 
 /** What the engine needs of whatever its clients reach it by. */
@@ -310,7 +312,7 @@ export class Engine {
       await this.#accessLog.follow(settings.accessLog)
       await this.#listen()
       await this.certificates.own.follow(this.proxy.table.sites)
-      this.processes.follow(lasting)
+      this.processes.follow(this.options.isBrief ? [] : lasting)
       await this.names.republish(this.proxy.table.sites)
       this.nameChecker.expire()
     })

@@ -26,6 +26,7 @@ export async function installHelper(
   record: InstallRecord,
 ): Promise<void> {
   const [next, earlier] = [join(layout.folder, 'next'), join(layout.folder, 'earlier')]
+  await recover(layout, earlier)
   const hadHelper = existsSync(layout.script) && binaryIn(layout.runtime) !== undefined
   const undo: (() => Promise<void>)[] = []
   const move = async (from: string, to: string): Promise<void> => {
@@ -43,11 +44,22 @@ export async function installHelper(
         await move(join(next, basename(path)), path)
       }
       await startHelper(machine, layout)
+      undo.length = 0
     } catch (error) {
       throw new PorticoError(`${messageOf(error)}${await goBack(machine, layout, undo, hadHelper)}`)
     }
   } finally {
-    await discard(next, earlier)
+    // While a move is neither undone nor made good, that folder has the only copy of the earlier helper.
+    await discard(next, ...(undo.length === 0 ? [earlier] : []))
+  }
+}
+
+/** Puts back what a setup that was cut short had moved aside. */
+async function recover({ runtime, script, record }: Layout, earlier: string): Promise<void> {
+  for (const path of [runtime, script, record]) {
+    const kept = join(earlier, basename(path))
+    if (!existsSync(kept) || existsSync(path)) continue
+    await whenLetGo(() => rename(kept, path))
   }
 }
 
@@ -81,9 +93,11 @@ async function goBack(
   try {
     // What kept the new one from starting may keep it from being removed as well.
     await stopHelper(machine, layout).catch(() => {})
-    for (const step of undo) await step()
+    for (; undo[0]; undo.shift()) await undo[0]()
     if (!hadHelper) return ''
-    if (!(await isListening(layout))) await startHelper(machine, layout)
+    if (await isListening(layout))
+      return ' The earlier helper runs on until the next restart. Run setup again after that.'
+    await startHelper(machine, layout)
     return ' The earlier helper is running again.'
   } catch (error) {
     return ` The earlier helper could not be started again: ${messageOf(error)}`

@@ -6,6 +6,7 @@ import { firstNotRootOnly, ifPresent, putFile } from '../system/files.ts'
 import { flushResolverCache, syncHostsFile, systemHostsPath } from '../system/hosts/hosts-file.ts'
 import type { Machine } from '../system/machine.ts'
 import { leaveResolvers } from '../system/resolvers/resolvers.ts'
+import { stepsInto } from '../system/real-path.ts'
 import { javaStore, keytoolPath } from '../system/trust/java.ts'
 import { syncStore, type TrustStore } from '../system/trust/store.ts'
 import { systemStore } from '../system/trust/stores.ts'
@@ -35,7 +36,7 @@ export async function applyRequest(
     await step('Java trust', async () => {
       // JAVA_HOME is often a link that the user can point elsewhere, so only its target is used.
       const home = ifPresent(() => realpathSync(given))
-      if (home === undefined) return
+      if (home === undefined || (given !== javaHome && !mayRunUnasked(machine, home))) return
       const store = rootOwnedJava(machine, home)
       if (!record.javaHomes.includes(home)) record.javaHomes.push(home)
       if (store) await syncStore(store, trust)
@@ -56,6 +57,12 @@ export async function applyRequest(
   if (isUnused && failures.length === 0)
     await rm(layout.folder, { recursive: true, force: true, maxRetries: 10 })
   return failures
+}
+
+/** On Windows, a JDK from an earlier setup may be one that any user can change, and the MSI's removal runs as SYSTEM. */
+function mayRunUnasked({ platform, env }: Machine, home: string): boolean {
+  if (platform !== 'win32') return true
+  return stepsInto(env.ProgramFiles ?? 'C:\\Program Files', home) !== null
 }
 
 function refuseOtherUser(owner: HelperOwner, { uid, sid }: InstallRequest): void {

@@ -12,7 +12,7 @@ type Where = Pick<Machine, 'platform' | 'env'>
 
 /** The lines that make an agent start `portico mcp`. */
 export function agentConfig(agent: Agent, allowsWrites: boolean, where: Where): AgentConfig {
-  const { argv, env, note } = launcher(where)
+  const { argv, env, note } = launcher(where, agent === 'claude-code' || agent === 'codex')
   const [command = '', ...args] = [...argv, 'mcp', ...(allowsWrites ? ['--allow-writes'] : [])]
   const server = { command, args, ...(Object.keys(env).length > 0 && { env }) }
   const line = (program: string): string => {
@@ -43,13 +43,18 @@ export function agentConfig(agent: Agent, allowsWrites: boolean, where: Where): 
 }
 
 /** The plain command if it is installed, which a team can share, or else this copy by its path. */
-function launcher(where: Where): { argv: string[]; env: Record<string, string>; note: string } {
+function launcher(
+  where: Where,
+  isTyped: boolean,
+): { argv: string[]; env: Record<string, string>; note: string } {
   const home: Record<string, string> = where.env.PORTICO_HOME
     ? { PORTICO_HOME: statePaths(where.env).home }
     : {}
   // On Windows it is a .cmd file, which only cmd can start.
   const plain = where.platform === 'win32' ? ['cmd', '/c', 'portico'] : ['portico']
-  if (isInstalled(where)) return { argv: plain, env: home, note: '' }
+  // Git Bash would turn a typed /c into a path.
+  if (isInstalled(where) && !(isTyped && where.platform === 'win32'))
+    return { argv: plain, env: home, note: '' }
   // An AppImage's own files are in a mount that goes when it quits.
   if (appImagePath())
     return { argv: plain, env: home, note: " First install the command, from the app's menu." }

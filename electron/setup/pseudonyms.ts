@@ -14,8 +14,9 @@ export interface Known {
 const OPTIONS = new Set([...SITE_KEYS, ...ROUTE_KEYS, ...Object.keys(settingsSchema.shape)])
 const OWN_NAME =
   /^((config|settings|projects|connected|portico)\.yml|(engine|access)\.log|[\w-]+\.c?js|(hello\.)?localhost)$/
+/** The system's own places. Others under /usr or /Applications, such as a web root, hold people's projects. */
 const SYSTEM_PATH =
-  /^(\/(etc|usr|run|var\/run|Library|Applications)\/|[a-z]:\\(Windows|Program Files)\\)/i
+  /^(\/etc\/(hosts|resolv|ssl|pki|systemd|NetworkManager|ca-cert|wsl)|\/usr\/(local\/)?(s?bin|lib|share\/ca-cert)|(\/var)?\/run\/(systemd|docker|podman|portico)|\/Library\/(Keychains|Launch|Privileged)|\/Applications\/Portico|[a-z]:\\(Windows|Program Files)\\)/i
 
 const STEP = String.raw`[^\s"'\\/:,;()]`
 /** A space belongs to a path if another step follows. */

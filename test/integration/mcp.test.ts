@@ -168,8 +168,15 @@ describe('the tools', () => {
     await httpServer((_, response) => response.end(), { port })
     expect((await waiting).sites[0].health).toBe('Up')
     expect(await agent.refusal('get_output', { site: 'late' })).toContain('in the terminal')
+    await send(portico, 'late.localhost')
+    const [{ id: earlier }] = await portico.call('traffic.recent', { site: 'late.localhost' })
     await agent.use('remove_site', { site: 'late' })
     expect(await portico.names()).not.toContain('late.localhost')
+    await agent.use('add_site', { name: 'late', target: await freePort() })
+    expect(await agent.refusal('replay_request', { id: earlier })).toContain('another server')
+    await agent.use('remove_site', { site: 'late' })
+    const files = await portico.site(portico.folder)
+    expect(await agent.refusal('remove_site', { site: files })).toContain('could not put')
 
     const crash = 'console.log("first".padEnd(20000), "last"); process.exitCode = 1'
     const folder = await bringUp(portico, 'broken', crash)
@@ -257,7 +264,12 @@ test('an installed command is named plainly, as each agent wants it', () => {
   const env = { PATH: scratchFolder({ portico: '', 'portico.cmd': '' }) }
   const text = (agent, platform: any = 'linux') => agentConfig(agent, false, { platform, env }).text
   expect(text('claude-code')).toBe('claude mcp add portico -- portico mcp')
-  expect(text('codex', 'win32')).toBe('codex mcp add portico -- cmd /c portico mcp')
+  expect(text('codex', 'win32')).toMatch(/^codex mcp add portico -- \S+ \S+portico\.js"? mcp$/)
+  expect(JSON.parse(text('cursor', 'win32')).mcpServers.portico.args).toEqual([
+    '/c',
+    'portico',
+    'mcp',
+  ])
   expect(JSON.parse(text('vscode'))).toEqual({
     servers: { portico: { type: 'stdio', command: 'portico', args: ['mcp'] } },
   })

@@ -263,3 +263,16 @@ test.each([
     expect((await send(portico, 'web.acme.localhost')).status).toBe(200)
   },
 )
+
+test("export, with no engine, leaves none and runs none of a project's commands", async () => {
+  const portico = await Portico.start({ 'config.yml': 'sites:\n  shop: 3000\n' })
+  const folder = scratchFolder({
+    'portico.yml': 'sites:\n  job: { run: "echo run >> runs; sleep 600" }\n',
+  })
+  await portico.cli('up', folder)
+  await expect.poll(() => existsSync(join(folder, 'runs'))).toBe(true)
+  await portico.cli('stop')
+  expect((await portico.cli('export', 'caddy')).stdout).toContain('shop.localhost')
+  await expect(portico.call('engine.status')).rejects.toThrow('No engine')
+  expect(readFileSync(join(folder, 'runs'), 'utf8')).toBe('run\n')
+})

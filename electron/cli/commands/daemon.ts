@@ -15,29 +15,35 @@ export function daemon(program: Command): void {
   withListenFlags(program.command('daemon').aliases(['server', 'd', 's']))
     .description('run the engine in the foreground')
     .addOption(new Option('--background', 'report to the process that started it').hideHelp())
-    .action(async (flags: ListenFlags & { background?: boolean }, self: Command) => {
-      if (!flags.background && (await isStrayAdministrator()))
-        throw new PorticoError(NO_ADMINISTRATOR)
-      // Loaded here so that the other commands, which are only clients, start quickly.
-      const { startEngine, startUnlessRunning, statusOf } = await import('../../engine/start.ts')
-      const engine = flags.background
-        ? await startForParent(() => startUnlessRunning(optionsFor(flags)))
-        : await startEngine(optionsFor({ ...(await flagsFromFile(self)), ...flags }))
-      if (!engine) return
-      for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => void engine.stop())
-      onReloadSignal(
-        () => engine.certificates.own.reload(),
-        () => void engine.stop(),
-      )
-      process.on('uncaughtException', (error) => {
-        say(`${new Date().toISOString()} ${error.stack ?? String(error)}`)
-        engine.report(error)
-      })
-      announce('is running', statusOf(engine))
-      if (!flags.background) suggestDemo(engine)
-      await engine.stopped
-      process.exit(0)
-    })
+    .addOption(new Option('--brief', 'run no commands, and end with that process').hideHelp())
+    .action(
+      async (flags: ListenFlags & { background?: boolean; brief?: boolean }, self: Command) => {
+        if (!flags.background && (await isStrayAdministrator()))
+          throw new PorticoError(NO_ADMINISTRATOR)
+        // Loaded here so that the other commands, which are only clients, start quickly.
+        const { startEngine, startUnlessRunning, statusOf } = await import('../../engine/start.ts')
+        const engine = flags.background
+          ? await startForParent(
+              () => startUnlessRunning({ ...optionsFor(flags), isBrief: flags.brief }),
+              flags.brief,
+            )
+          : await startEngine(optionsFor({ ...(await flagsFromFile(self)), ...flags }))
+        if (!engine) return
+        for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => void engine.stop())
+        onReloadSignal(
+          () => engine.certificates.own.reload(),
+          () => void engine.stop(),
+        )
+        process.on('uncaughtException', (error) => {
+          say(`${new Date().toISOString()} ${error.stack ?? String(error)}`)
+          engine.report(error)
+        })
+        announce('is running', statusOf(engine))
+        if (!flags.background) suggestDemo(engine)
+        await engine.stopped
+        process.exit(0)
+      },
+    )
 }
 
 async function flagsFromFile(command: Command): Promise<ListenFlags> {
@@ -55,14 +61,20 @@ function optionsFor({ http, https, listen }: ListenFlags): EngineOptions {
 }
 
 /** Null if it did not start. That another engine got there first is a success for the parent. */
-async function startForParent(start: () => Promise<Engine | undefined>): Promise<Engine | null> {
-  let engine: Engine | null = null
+async function startForParent(
+  start: () => Promise<Engine | undefined>,
+  isBrief = false,
+): Promise<Engine | null> {
+  let engine = null as Engine | null
   const reply = await toReply(async () => {
     engine = (await start()) ?? null
     return null
   })
   await new Promise((resolve) => process.send?.(reply, resolve))
-  if (process.connected) process.disconnect()
+  if (!isBrief || !engine) {
+    if (process.connected) process.disconnect()
+  } else if (process.connected) process.once('disconnect', () => void engine?.stop())
+  else void engine.stop()
   return engine
 }
 

@@ -2,7 +2,7 @@ import { Argument, type Command } from 'commander'
 import { PorticoError } from '../../../shared/errors.ts'
 import { plural } from '../../../shared/text.ts'
 import { resolveUserPath } from '../../client/paths.ts'
-import { withEngine } from '../engine-process.ts'
+import { withBriefEngine } from '../engine-process.ts'
 import { printWarning, say } from '../output.ts'
 
 const EXAMPLES = `
@@ -22,7 +22,7 @@ export function exportConfig(program: Command): void {
     .addHelpText('after', EXAMPLES)
     .action(async (_format: string, typed: string | undefined) => {
       const project = typed === undefined ? undefined : resolveUserPath(typed, '.')
-      const { text, sites, notes } = await withEngine((engine) =>
+      const { text, sites, notes } = await withBriefEngine((engine) =>
         engine.call('sites.export', { project }),
       )
       notes.forEach(printWarning)

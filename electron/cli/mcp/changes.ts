@@ -17,6 +17,14 @@ import { oneSiteIn } from './scope.ts'
 import { requireManaged, siteSummary, summarise } from './sites.ts'
 import { siteName, timeoutSeconds, tool } from './tool.ts'
 
+/** For each site that was added here, the latest request before that. Earlier ones were for another server. */
+const addedAfter = new Map<string, number>()
+
+function isOwnPort(to: unknown): boolean {
+  const target = typeof to === 'string' || typeof to === 'number' ? parseTarget(to) : null
+  return target?.kind === 'tcp' && isLoopbackHost(target.host)
+}
+
 export const addSite = tool({
   name: 'add_site',
   title: 'Add a site',
@@ -33,15 +41,18 @@ export const addSite = tool({
       throw new PorticoError(
         `${name} is a pattern or a real domain, which only the user may add. Give a name like shop.localhost or shop.test.`,
       )
-    const target = parseTarget(input.target)
-    if (target.kind !== 'tcp' || !isLoopbackHost(target.host))
+    if (!isOwnPort(input.target))
       throw new PorticoError(
         `${quote(String(input.target))} is not a port of this computer. Give one, like 3000, or ask the user to run "portico add".`,
       )
     // A saved site would come before a project's, and so would lift its guards.
     const { site: owner } = await engine.call('sites.explain', { url: name })
-    if (owner !== null && owner !== '*')
+    const catchAll = (await engine.call('sites.list')).find((own) => own.name === '*')
+    const isGuarded = /"(auth|allow|closed)":/.test(JSON.stringify(catchAll?.options ?? {}))
+    if (owner !== null && (owner !== '*' || isGuarded))
       throw new PorticoError(`${name} is already served, by ${owner}. Choose another name.`)
+    const [latest] = await engine.call('traffic.recent', { limit: 1 })
+    addedAfter.set(name, latest?.id ?? 0)
     const { site } = await engine.call('sites.add', { name, to: input.target })
     return { site: summarise(site) }
   },
@@ -64,6 +75,10 @@ export const removeSite = tool({
     if (others.length > 0)
       throw new PorticoError(
         `${name} has options that add_site could not put back (${others.join(', ')}). Ask the user to run "portico remove ${name}".`,
+      )
+    if (!isPlainName(name) || !isDevName(name) || !isOwnPort(options.to))
+      throw new PorticoError(
+        `add_site could not put ${name} back, since it is more than a development name for a port. Ask the user to run "portico remove ${name}".`,
       )
     await engine.call('sites.remove', { name })
     return { removed: name, target: field(target) }
@@ -99,6 +114,12 @@ export const replayRequest = tool({
   output: z.object({ notice, request: requestSummary }),
   writes: { destructiveHint: true, idempotentHint: false, openWorldHint: true },
   async run(input, context) {
+    const url = (await context.engine.call('traffic.detail', { id: input.id }))?.url ?? ''
+    const host = URL.canParse(url) ? new URL(url).hostname : ''
+    if (input.id <= (addedAfter.get(host) ?? 0))
+      throw new PorticoError(
+        `That request was made before ${host} was added, so its credentials were meant for another server. Make a new request.`,
+      )
     const edits = input.body === undefined ? {} : { body: input.body }
     const id = await context.engine.call('traffic.replay', { id: input.id, edits })
     const answered = await nextAnswered({ ...input, after: id - 1 }, context, async (records) =>
