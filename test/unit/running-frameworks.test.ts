@@ -7,8 +7,8 @@ const ON_WINDOWS = String.raw`"C:\Program Files\nodejs\node.exe" "C:\My work\sho
 test.each([
   [ON_WINDOWS, 'Vite'],
   ['python3 -m uvicorn main:app --reload', 'Uvicorn'],
-  ['node /work/vite/node_modules/vitest/dist/workers/forks.js', undefined],
-  ['node /work/astro/server.js', undefined],
+  ['node /srv/vite/node_modules/vitest/dist/workers/forks.js', undefined],
+  ['node /srv/astro/server.js', undefined],
   ['python3 manage.py shell', undefined],
 ])('%s is %s', (command, framework) => {
   expect(frameworkOf(command, null)).toBe(framework)
