@@ -45,12 +45,10 @@ export function startedWith({ tasks }: Start): Record<string, string> {
 
 function isFree(task: CommandLine): boolean {
   const { npm_lifecycle_event: script, npm_package_json: manifest } = process.env
+  const [, called] = /^(?:npm|pnpm|yarn|bun)(?: run)? (.+)$/s.exec(task.argv.join(' ')) ?? []
   const isCaller =
     script !== undefined &&
-    new RegExp(`^(npm|pnpm|yarn|bun)( run)? $`).test(
-      task.argv.join(' ').slice(0, -script.length),
-    ) &&
-    task.argv.join(' ').endsWith(script) &&
+    called === script &&
     realPathOf(manifest ? dirname(manifest) : process.cwd()) === realPathOf(task.cwd)
   return !isCaller && !started().includes(keyOf(task))
 }

@@ -7,6 +7,7 @@ import { planRun } from '../../electron/cli/run-plan.ts'
 import { send } from '../support/clients.ts'
 import { NODE, SERVER } from '../support/commands.ts'
 import { Portico } from '../support/portico.ts'
+import { addWorktrees } from '../support/projects.ts'
 import { cleanUp, freePort, scratchFolder } from '../support/scratch.ts'
 import { VITE, viteProject } from '../support/vite-project.ts'
 
@@ -117,16 +118,7 @@ test('the name has the branch in front in a linked worktree, and the lock file p
     'main/pnpm-lock.yaml': '',
     'main/apps/web/package.json': '{"name":"web","scripts":{"dev":"x"}}',
   })
-  const git = (...args: string[]) =>
-    execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.test', ...args], {
-      cwd: join(folder, 'main'),
-      stdio: 'ignore',
-    })
-  git('init')
-  git('add', '.')
-  git('commit', '-m', 'first')
-  git('worktree', 'add', '-b', 'feat/Café_cart', '../short')
-  git('worktree', 'add', '-b', 'x'.repeat(80), '../long')
+  addWorktrees(folder, { short: 'feat/Café_cart', long: 'x'.repeat(80) })
   const plan = (tree: string, flags = {}) => planRun(join(folder, tree, 'apps/web'), [], flags)
   expect(await plan('main')).toMatchObject({
     lease: { name: 'web.localhost' },

@@ -5,7 +5,7 @@ import { CLI } from '../../build/project.ts'
 import { send } from '../support/clients.ts'
 import { isAlive, NODE } from '../support/commands.ts'
 import { Portico } from '../support/portico.ts'
-import { addWorktree, factsOf, runIn, server } from '../support/projects.ts'
+import { addWorktrees, factsOf, runIn, server } from '../support/projects.ts'
 import { cleanUp, freePort, scratchFolder } from '../support/scratch.ts'
 
 const manifest = (name: string, scripts: object, more = {}) =>
@@ -186,7 +186,7 @@ test('up in a second worktree has its own names and servers, and get prints the 
     shop: { run: 'node web.js', to: web, aliases: ['store'], routes: [{ path: '/api', to: api }] },
     'api.shop.localhost': { run: `node api.js`, to: api },
   }
-  const trees = addWorktree(
+  const tree = addWorktrees(
     scratchFolder({
       'main/portico.yml': JSON.stringify({ sites }),
       'main/web.js': server('page', 'web', 0),
@@ -195,11 +195,11 @@ test('up in a second worktree has its own names and servers, and get prints the 
         `process.cwd().endsWith('main') && ${api}`,
       ),
     }),
-    'fix/cart',
+    { linked: 'fix/cart' },
   )
   for (const [folder, prefix] of [
-    [trees.main, ''],
-    [trees.linked, 'fix-cart.'],
+    [tree('main'), ''],
+    [tree('linked'), 'fix-cart.'],
   ] as const) {
     const [shop, second] = [`${prefix}shop.localhost`, `${prefix}api.shop.localhost`]
     expect((await cliIn(portico, folder, 'up')).stdout).toBe(
@@ -211,7 +211,7 @@ test('up in a second worktree has its own names and servers, and get prints the 
       expect((await cliIn(portico, folder, 'get', typed)).stdout).toBe(`${portico.url(second)}\n`)
   }
   expect(await portico.problems()).toEqual([])
-  expect((await cliIn(portico, trees.linked, 'get', 'store')).stdout).toBe(
+  expect((await cliIn(portico, tree('linked'), 'get', 'store')).stdout).toBe(
     `${portico.url('store.localhost')}\n`,
   )
   expect(await portico.cli('get', 'shpo')).toMatchObject({

@@ -38,8 +38,8 @@ export function runIn(portico: Portico, folder: string, ...args: string[]) {
   return client
 }
 
-/** Commits `main` in the folder, and adds a linked worktree beside it. */
-export function addWorktree(folder: string, branch: string) {
+/** Commits `main` in the folder, and adds a linked worktree beside it for each branch. */
+export function addWorktrees(folder: string, branches: Record<string, string>) {
   const git = (...args: string[]) =>
     execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.test', ...args], {
       cwd: join(folder, 'main'),
@@ -48,6 +48,7 @@ export function addWorktree(folder: string, branch: string) {
   git('init')
   git('add', '.')
   git('commit', '-m', 'first')
-  git('worktree', 'add', '-b', branch, '../linked')
-  return { main: join(folder, 'main'), linked: join(folder, 'linked') }
+  for (const [name, branch] of Object.entries(branches))
+    git('worktree', 'add', '-b', branch, `../${name}`)
+  return (name: string) => join(folder, name)
 }
