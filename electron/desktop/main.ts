@@ -57,11 +57,12 @@ function launch(): void {
   app.on('browser-window-focus', () => link.refresh())
   // With a listener here, closing the last window leaves the sites being served.
   app.on('window-all-closed', () => {})
-  app.once('will-quit', (event) => {
+  // Every time: a second Quit that went through would leave the dev servers that are still ending.
+  let closing: Promise<void> | undefined
+  app.on('will-quit', (event) => {
     event.preventDefault()
-    void link.close().finally(() => app.exit(0))
+    closing ??= link.close().finally(() => app.exit(0))
   })
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => app.quit())
   // Electron's default is a modal dialog, which would block the windows and the tray.
   process.on('uncaughtException', (error) => link.report(error))
   process.on('unhandledRejection', (error) => link.report(error))
@@ -69,7 +70,8 @@ function launch(): void {
   app.whenReady().then(
     async () => {
       if (process.platform === 'darwin' && !settleOnMac(isHidden)) return
-      // Only now, since Electron installs a handler of its own as it starts.
+      // Only now, since Electron installs handlers as it starts, which die of a second signal.
+      for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => app.quit())
       onReloadSignal(
         () => link.reloadCertificates(),
         () => app.quit(),
