@@ -10,13 +10,18 @@ describe.skipIf(!has.desktop)('menus and windows', { timeout: 90_000 }, () => {
   test('a window opens where it was closed, or on a display that is still there', async () => {
     const portico = await Portico.create()
     const visit = async (moveTo?: object) => {
-      const { app, page } = await launchApp(portico)
-      const window = await app.browserWindow(page)
-      await expect.poll(() => window.evaluate((self) => self.isVisible())).toBe(true)
-      const opened = await window.evaluate((self) => self.getBounds())
+      const { app } = await launchApp(portico)
+      const window = (method: string, ...args: unknown[]) =>
+        app.evaluate(
+          ({ BrowserWindow }, { method, args }) =>
+            BrowserWindow.getAllWindows()[0][method](...args),
+          { method, args },
+        )
+      await expect.poll(() => window('isVisible')).toBe(true)
+      const opened = await window('getBounds')
       if (moveTo) {
-        await window.evaluate((self, bounds) => self.setBounds(bounds), moveTo)
-        await expect.poll(() => window.evaluate((self) => self.getBounds())).toEqual(moveTo)
+        await window('setBounds', moveTo)
+        await expect.poll(() => window('getBounds')).toEqual(moveTo)
       }
       await app.close()
       return opened

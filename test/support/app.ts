@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
-import { _electron, type Page } from 'playwright-core'
+import { _electron, type ElectronApplication, type Page } from 'playwright-core'
 import { expect } from 'vitest'
 import { ELECTRON_ARGS } from '../../build/electron-binary.ts'
 import type { Portico } from './portico.ts'
@@ -17,6 +17,7 @@ export async function launchApp(portico: Portico) {
     env: portico.env as any,
     colorScheme: null,
   })
+  evaluateBetweenTasks(app)
   const child = app.process()
   cleanUp(async () => {
     if (child.exitCode === null && child.signalCode === null) await app.close()
@@ -82,6 +83,24 @@ export async function launchApp(portico: Portico) {
         dialog.showSaveDialog = async () => ({ canceled: false, filePath: chosen })
       }, path),
   }
+}
+
+/**
+ * Node's inspector interrupts whatever the main process is running, and holds the answer only weakly
+ * until that has finished, so a garbage collection in between loses it. In a task of its own, the
+ * function interrupts nothing and is answered at once.
+ */
+function evaluateBetweenTasks(app: ElectronApplication) {
+  const evaluate = app.evaluate.bind(app)
+  app.evaluate = (work, arg?) =>
+    evaluate(
+      new Function(
+        'electron',
+        'arg',
+        `return new Promise((go) => setImmediate(go)).then(() => (${work})(electron, arg))`,
+      ) as any,
+      arg,
+    )
 }
 
 export async function accessibilityFaults(page: Page) {
