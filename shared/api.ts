@@ -1,6 +1,6 @@
 import * as z from 'zod'
 import { accepts, takes } from './calls.ts'
-import { mockCalls } from './mocks.ts'
+import { mockCalls } from './mock-api.ts'
 import {
   clientCommand,
   leaseInput,
@@ -13,7 +13,7 @@ import {
 import type { ServerOffer } from './server-offer.ts'
 import { settingsSchema } from './settings-schema.ts'
 import type { SetupNeeds } from './setup.ts'
-import { sharingApi } from './sharing.ts'
+import { sharingApi } from './sharing-api.ts'
 import type { SiteIconChanges } from './site-icons.ts'
 import type {
   EngineState,

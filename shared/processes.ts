@@ -95,6 +95,7 @@ export interface RunnableView {
   /** As written in the file. */
   options: Record<string, unknown>
   run: { command: string; cwd: string } | null
+  subdomains?: boolean
 }
 
 /** The project that a site belongs to. */

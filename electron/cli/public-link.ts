@@ -1,4 +1,5 @@
-import { PUBLIC_WARNING, TUNNEL_VARIABLES, type LinkRequest } from '../../shared/sharing.ts'
+import type { LinkRequest } from '../../shared/sharing-api.ts'
+import { PUBLIC_WARNING, TUNNEL_VARIABLES } from '../../shared/sharing.ts'
 import type { ControlClient } from '../client/control-client.ts'
 import { verifiedSites } from './obstacles.ts'
 import { print, printJson, printWarning, say } from './output.ts'

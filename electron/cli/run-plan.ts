@@ -1,7 +1,6 @@
 import { dirname } from 'node:path'
 import { parseName } from '../../shared/names.ts'
 import type { LeaseInput, RunnableView } from '../../shared/processes.ts'
-import { flag } from '../../shared/schema-parts.ts'
 import { findProjectFile } from '../client/find-project.ts'
 import { inWorktree, worktreeLabel } from '../client/project-name.ts'
 import { launchOf, launchOfStart, type Launch } from '../client/project/launch.ts'
@@ -51,7 +50,7 @@ export async function planRun(
     folder: site && file ? dirname(file) : cwd,
   }
 
-  const naming = { name, worktree, subdomains: flag.safeParse(options.subdomains).data }
+  const naming = { name, worktree, subdomains: site?.subdomains }
   if (!start)
     return { lease, command: await launchOf({ argv, isShell: false, cwd }, naming, flags) }
   const command = await launchOfStart(start, naming, flags)

@@ -1,6 +1,7 @@
 import type { Handlers } from '../../../shared/calls.ts'
 import { invalid } from '../../../shared/errors.ts'
-import { NETWORK_PRESETS, type mockCalls } from '../../../shared/mocks.ts'
+import type { mockCalls } from '../../../shared/mock-api.ts'
+import { NETWORK_PRESETS } from '../../../shared/mocks.ts'
 import { parseWholeSiteName } from '../../../shared/site-names.ts'
 import type { RawSite } from '../../../shared/site-schema.ts'
 import { quote } from '../../../shared/text.ts'

@@ -29,8 +29,9 @@ export async function readProject(
   file: string,
 ): Promise<{ sites: RunnableView[]; warnings: string[] }> {
   const { sites, warnings } = refuseFaulty(await inSlices(readingProject(file)))
-  const views = sites.map(({ name, raw, run }) => ({
+  const views = sites.map(({ name, raw, run, subdomains }) => ({
     name,
+    subdomains,
     options: raw,
     run: run && { command: run.command, cwd: run.cwd },
   }))

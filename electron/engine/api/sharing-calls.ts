@@ -1,12 +1,7 @@
 import type { Handlers } from '../../../shared/calls.ts'
 import { PorticoError } from '../../../shared/errors.ts'
-import {
-  isPublic,
-  WAYS,
-  type sharingApi,
-  type Unshared,
-  type Way,
-} from '../../../shared/sharing.ts'
+import type { sharingApi } from '../../../shared/sharing-api.ts'
+import { isPublic, WAYS, type Unshared, type Way } from '../../../shared/sharing.ts'
 import { parseWholeSiteName } from '../../../shared/site-names.ts'
 import type { SiteView } from '../../../shared/state.ts'
 import { loginPath } from '../../system/login-path.ts'

@@ -1,5 +1,6 @@
 import { messageOf, PorticoError } from '../../../shared/errors.ts'
-import type { LinkRequest, LinkView } from '../../../shared/sharing.ts'
+import type { LinkRequest } from '../../../shared/sharing-api.ts'
+import type { LinkView } from '../../../shared/sharing.ts'
 import { forTimer } from '../../../shared/units.ts'
 import { listenTcp, type Binding } from '../../system/sockets.ts'
 import type { Exchange } from '../http/exchange.ts'

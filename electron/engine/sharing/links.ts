@@ -1,10 +1,6 @@
 import { invalid, PorticoError } from '../../../shared/errors.ts'
-import {
-  isPublic,
-  TUNNEL_VARIABLES,
-  type LinkRequest,
-  type LinkView,
-} from '../../../shared/sharing.ts'
+import type { LinkRequest } from '../../../shared/sharing-api.ts'
+import { isPublic, TUNNEL_VARIABLES, type LinkView } from '../../../shared/sharing.ts'
 import { loginPath } from '../../system/login-path.ts'
 import type { ProxyContext } from '../proxy/context.ts'
 import type { RoutingTable } from '../routing/routing-table.ts'

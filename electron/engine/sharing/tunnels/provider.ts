@@ -1,4 +1,4 @@
-import type { LinkRequest } from '../../../../shared/sharing.ts'
+import type { LinkRequest } from '../../../../shared/sharing-api.ts'
 
 export interface TunnelNeeds {
   request: LinkRequest

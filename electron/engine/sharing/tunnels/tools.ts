@@ -2,7 +2,8 @@
 
 import { existsSync } from 'node:fs'
 import { invalid, PorticoError } from '../../../../shared/errors.ts'
-import { TUNNEL_TOOLS, type LinkRequest, type TunnelTool } from '../../../../shared/sharing.ts'
+import type { LinkRequest } from '../../../../shared/sharing-api.ts'
+import { TUNNEL_TOOLS, type TunnelTool } from '../../../../shared/sharing.ts'
 import { quote } from '../../../../shared/text.ts'
 import { findOnPath } from '../../../system/find-on-path.ts'
 import { cloudflared } from './cloudflared.ts'

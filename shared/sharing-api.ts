@@ -1,0 +1,54 @@
+import * as z from 'zod'
+import { takes } from './calls.ts'
+import {
+  WAYS,
+  type ContainerRecipe,
+  type LinkView,
+  type Simulator,
+  type TunnelTool,
+  type Unshared,
+  type Way,
+} from './sharing.ts'
+import type { SiteView } from './state.ts'
+
+const linkRequest = {
+  name: z.string(),
+  /** One of the tools, or `ssh:USER@HOST`. With none, the first tool that is installed. */
+  via: z.string().optional(),
+  password: z.string().optional(),
+  forMs: z.number().positive().optional(),
+  /** For ssh: the port on that server, and the address at which a web server there forwards to it. */
+  remotePort: z.int().min(1).max(65535).optional(),
+  url: z.string().optional(),
+  env: z.record(z.string(), z.string()).optional(),
+}
+
+export type LinkRequest = z.output<z.ZodObject<typeof linkRequest>>
+
+export const sharingApi = {
+  /** Resolves once the site's `.local` name is settled. A site of any source can be shared. */
+  'sharing.set': takes({
+    name: z.string(),
+    share: z.boolean().optional(),
+    containers: z.boolean().optional(),
+  }).returns<SiteView>(),
+  /** With no name, every site. It also reaches a site whose command or container has stopped. */
+  'sharing.stop': takes({
+    name: z.string().optional(),
+    ways: z.array(z.enum(WAYS)).default([...WAYS]),
+  }).returns<Unshared[]>(),
+  /** Names whose site is gone for now, and will be open again when it comes back. */
+  'sharing.waiting': takes({}).returns<{ site: string; with: Way }[]>(),
+  'sharing.containers': takes({ name: z.string() }).returns<ContainerRecipe>(),
+  /** Those that are booted. */
+  'sharing.simulators': takes({}).returns<Simulator[]>(),
+  'sharing.trustInSimulators': takes({}).returns<Simulator[]>(),
+
+  'links.tools': takes({}).returns<TunnelTool[]>(),
+  /** Resolves once the tunnel is up. The link lasts no longer than this connection. */
+  'links.open': takes(linkRequest).returns<LinkView>(),
+  /** Resolves with the reason once the link has been ended, and rejects if it failed. */
+  'links.wait': takes({ name: z.string() }).returns<string>(),
+  /** It also forgets one that has failed. */
+  'links.close': takes({ name: z.string() }).returns(),
+}
