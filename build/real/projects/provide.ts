@@ -1,4 +1,4 @@
-import { rmSync, symlinkSync } from 'node:fs'
+import { existsSync, rmSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { ROOT } from '../../project.ts'
 import { program, provideSystemPackages } from '../../system-packages.ts'
@@ -14,7 +14,11 @@ const BINARIES = { pnpm: '@pnpm/exe.linux-x64/pnpm', bun: '@oven/bun-linux-x64/b
 export async function provide(): Promise<void> {
   // For Django and Rails.
   await provideFrameworks()
-  await provideSystemPackages([program('ruby-foreman', 'foreman')])
+  await provideSystemPackages([
+    program('ruby-foreman', 'foreman'),
+    program('composer', 'composer'),
+    { debian: 'php-laravel-framework', isMet: () => existsSync('/usr/share/php/Illuminate') },
+  ])
   installOnce({
     what: 'the package managers',
     from: join(ROOT, 'test', 'real', 'projects', 'tools'),
