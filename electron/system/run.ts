@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process'
 import { win32 } from 'node:path'
-import { decodeConsoleText } from './windows/console-text.ts'
+import { Readable } from 'node:stream'
+import { decodeConsoleStream, decodeConsoleText } from './windows/console-text.ts'
 
 const DEFAULT_TIMEOUT_MS = 15_000
 const CODE_PAGES = 'HKLM\\SYSTEM\\CurrentControlSet\\Control\\Nls\\CodePage'
@@ -29,6 +30,12 @@ export const run: Runner = async (command, timeoutMs) => {
 /** What one of this system's programs printed, as text. */
 export async function decodeOutput(bytes: Buffer): Promise<string> {
   return process.platform === 'win32' ? decodeConsoleText(bytes, consoleCodePage) : bytes.toString()
+}
+
+/** The same, as it is printed. */
+export function decodedOutput(stream: Readable): Readable {
+  if (process.platform !== 'win32') return stream.setEncoding('utf8')
+  return Readable.from(decodeConsoleStream(stream, consoleCodePage))
 }
 
 function runForBytes(

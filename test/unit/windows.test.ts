@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
@@ -7,7 +8,10 @@ import { BindError } from '../../electron/system/bind.ts'
 import { parseOwnNetstat } from '../../electron/system/listening-ports.ts'
 import { serviceManager } from '../../electron/system/services/managers.ts'
 import { accountSid, isElevatedAboveDesktop } from '../../electron/system/windows/account.ts'
-import { decodeConsoleText } from '../../electron/system/windows/console-text.ts'
+import {
+  decodeConsoleStream,
+  decodeConsoleText,
+} from '../../electron/system/windows/console-text.ts'
 import { windowsPortOwner } from '../../electron/system/windows/port-owners.ts'
 import { pretend } from '../support/pretend.ts'
 import { scratchFolder } from '../support/scratch.ts'
@@ -104,6 +108,13 @@ test.each([
   ['437', Buffer.from('José').toString('hex'), 'José'],
 ])("a tool's output under code page %s", async (page, hex, text) => {
   expect(await decodeConsoleText(Buffer.from(hex, 'hex'), async () => page)).toBe(text)
+})
+
+test("a command's output keeps UTF-8 that is cut anywhere, beside cmd's own messages", async () => {
+  const ofNode = [...Buffer.from('➜ é 🚀\n')].map((byte) => Buffer.of(byte))
+  const chunks = Readable.from([...ofNode, Buffer.from('7265667573820d0a', 'hex')])
+  const parts = await Readable.from(decodeConsoleStream(chunks, async () => '850')).toArray()
+  expect(parts.join('')).toBe('➜ é 🚀\nrefusé\r\n')
 })
 
 test("the MSI's removal actions fit their column, and pass over an upgrade", async () => {

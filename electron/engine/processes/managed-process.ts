@@ -1,5 +1,6 @@
 import type { ChildProcess } from 'node:child_process'
 import { statSync } from 'node:fs'
+import type { Readable } from 'node:stream'
 import spawn from 'cross-spawn'
 import { messageOf, PorticoError } from '../../../shared/errors.ts'
 import type { Failure } from '../../../shared/failures.ts'
@@ -9,6 +10,7 @@ import { forTimer } from '../../../shared/units.ts'
 import { untilServerEnds } from '../../system/launcher.ts'
 import { RUN_ID_VARIABLE } from '../../system/process-list.ts'
 import { ProcessTree } from '../../system/process-tree.ts'
+import { decodedOutput } from '../../system/run.ts'
 import type { Exchange } from '../http/exchange.ts'
 import type { RunSpec, Site } from '../routing/site.ts'
 import { CommandServers, type CommandEvents } from './command-servers.ts'
@@ -161,8 +163,8 @@ export class ManagedProcess implements Gate {
   }
 
   #watch(child: ChildProcess, tree: ProcessTree, path: string): void {
-    for (const stream of [child.stdout, child.stderr]) {
-      stream?.setEncoding('utf8').on('data', (text: string) => {
+    for (const stream of [child.stdout, child.stderr] as Readable[]) {
+      decodedOutput(stream).on('data', (text: string) => {
         this.output.append(text)
         this.host.onOutput()
       })
