@@ -115,6 +115,15 @@ describe.skipIf(!canSandbox)('sharing, with no setup', () => {
     await expect.poll(() => box.dev('portico share')).toContain('private')
   })
 
+  test("a dev server's check of the Host gives way to the address, and to no other page's name", async () => {
+    const picky = `require('http').createServer((q, r) => r.writeHead(q.headers.host === 'localhost:3002' ? 200 : 403).end(q.headers.host === 'localhost:3002' ? 'source' : 'Invalid Host header')).listen(3002)`
+    await box.dev(`node -e "${picky}" >/dev/null 2>&1 &
+      until curl -s localhost:3002; do sleep 0.1; done; portico add picky 3002`)
+    const { addressUrl } = JSON.parse(await box.dev('portico share picky --json'))
+    expect(await fetched(addressUrl)).toBe('source')
+    expect(await fetched(`-H 'Host: rebound.example' ${addressUrl}`)).toBe('Invalid Host header')
+  })
+
   test('unshare cuts off a stream that a phone has open', async () => {
     const events = `require('http').createServer((_, r) => r.writeHead(200, { 'content-type': 'text/event-stream' }).write('data: 1\\n\\n')).listen(3001)`
     await box.dev(

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net'
 import { addressOf } from '../../../shared/endpoints.ts'
 import { ruleOf } from '../../../shared/site-names.ts'
 import { gathering, type Sliced } from '../store/slices.ts'
@@ -11,9 +12,12 @@ export interface NameMatch {
   by: 'exact' | 'suffix' | 'prefix' | 'regex' | 'any' | 'default'
 }
 
-/** Stands for a listener that leads to one site whatever the Host, as a public link's does. */
-export function boundListener(siteName: string): string {
-  return `only ${siteName}`
+/**
+ * Stands for a listener that leads to one site whatever the Host. A public link sets the Host itself. A
+ * phone comes by address, so any other Host there may be a rebinding page's, and is no name of the site.
+ */
+export function boundListener(siteName: string, by: 'link' | 'address'): string {
+  return `${by} ${siteName}`
 }
 
 /** Immutable once it is served. A change builds a new table, so requests under way are never disturbed. */
@@ -33,7 +37,7 @@ export class RoutingTable {
   constructor(
     sites: readonly Site[],
     /** For a listener's table: how a host that no site has is matched to the first. */
-    private readonly others?: 'default' | 'exact',
+    private readonly others?: (host: string) => 'default' | 'exact',
   ) {
     this.sites = sites.filter((site) => this.#add(site))
   }
@@ -65,7 +69,7 @@ export class RoutingTable {
     const match = this.findByDomain(host) ?? this.#findByPattern(host) ?? this.#any
     if (match || !this.others) return match
     const [first] = this.sites
-    return first && { site: first, name: first.name, by: this.others }
+    return first && { site: first, name: first.name, by: this.others(host) }
   }
 
   /** Only the matches that say which domain they are for. */
@@ -84,11 +88,12 @@ export class RoutingTable {
     let table = this.#byListener.get(address)
     if (!table) {
       const listens = (site: Site): boolean => site.listen.some((own) => addressOf(own) === address)
-      const bound = this.sites.filter((site) => boundListener(site.name) === address)
-      table =
-        bound.length > 0
-          ? new RoutingTable(bound, 'exact')
-          : new RoutingTable(this.sites.filter(listens), 'default')
+      const bound = (by: 'link' | 'address'): Site[] =>
+        this.sites.filter((site) => boundListener(site.name, by) === address)
+      const [linked, addressed] = [bound('link'), bound('address')]
+      table = new RoutingTable([...linked, ...addressed, ...this.sites.filter(listens)], (host) =>
+        linked.length > 0 || (addressed.length > 0 && isIP(host)) ? 'exact' : 'default',
+      )
       this.#byListener.set(address, table)
     }
     return table

@@ -88,7 +88,7 @@ export class Link {
   }
 
   async #start(): Promise<void> {
-    const listener = boundListener(this.site.name)
+    const listener = boundListener(this.site.name, 'link')
     const peer = {
       address: '',
       isLoopback: false,

@@ -85,7 +85,7 @@ export class Phones {
         (own) => own !== computer && !lost.has(own) && (table.named(own) ?? site) === site,
       )
       shared.localName = free.find((own) => own === localName) ?? free.find((own) => !held.has(own))
-      this.#ways.set(boundListener(site.name), shared)
+      this.#ways.set(boundListener(site.name, 'address'), shared)
       if (shared.localName === undefined) continue
       held.add(shared.localName)
       this.#ways.set(shared.localName, shared)
@@ -177,8 +177,10 @@ export class Phones {
     shared.port = shared.portFault = null
     if (address === undefined) return
     const { name } = shared.site
-    const service = this.options.proxy.service('https', boundListener(name), (exchange) =>
-      this.#welcome(shared, exchange),
+    const service = this.options.proxy.service(
+      'https',
+      boundListener(name, 'address'),
+      (exchange) => this.#welcome(shared, exchange),
     )
     try {
       shared.port = { address, binding: await openSitePort(name, address, service) }
