@@ -12,7 +12,8 @@ import { mocksIn, type MockSummary } from '../routing/mock-views.ts'
 import { policyWith } from '../routing/policy.ts'
 import { baseOf, mapDestinations, type Route, type Site } from '../routing/site.ts'
 import { buildSite, type SiteOrigin } from './build-site.ts'
-import { optionsLayer, type Overlays } from './overlays.ts'
+import { mockLayer } from './mock-layer.ts'
+import type { Overlays } from './overlays.ts'
 
 const RULE_KEYS: string[] = ['path', 'regex', 'exact', 'method', 'respond', ...NETWORK_KEYS]
 const NO_NETWORK = { delay: 0, bandwidth: 0, failRate: 0, offline: false }
@@ -132,11 +133,9 @@ export class Mocks {
     const rules = this.#laidOn(name)
     if (rules.length === 0 && !this.#setAside.has(name))
       return this.overlays.set(name, 'mocks', null)
-    const byRoute = new Map(rules.map(({ route, options }) => [route, options]))
-    const ordered = inMatchOrder(rules.flatMap(({ route }) => route ?? []))
-    const routes = ordered.map((route) => byRoute.get(route))
-    const network = byRoute.has(null) ? { ...NO_NETWORK, ...byRoute.get(null) } : {}
-    const lay = optionsLayer({ ...network, routes }, this.from.folder)
+    const routes = inMatchOrder(rules.flatMap(({ route }) => route ?? []))
+    const network = rules.find(({ route }) => route === null)?.options
+    const lay = mockLayer(routes, network ? { ...NO_NETWORK, ...network } : {})
     return this.overlays.set(name, 'mocks', (site) => {
       if (this.#isSetAside(site)) return lay(withoutMocks(site))
       this.#setAside.delete(name)
