@@ -55,14 +55,18 @@ export async function launchOf(
   return { ...command, ...reading, getsPort, text: command.argv.join(' '), notes }
 }
 
+/** Otherwise Portico runs its tasks side by side, and names each. */
+export function isOneCommand({ kind, tasks }: Start): boolean {
+  return tasks.length === 1 && kind !== 'workspace'
+}
+
 export async function launchOfStart(
   start: Start,
   naming: Naming,
   wishes: Wishes = {},
 ): Promise<Launch> {
-  const [first, ...others] = start.tasks
-  if (others.length === 0 && start.kind !== 'workspace') {
-    const { argv, isShell, cwd, env } = first
+  if (isOneCommand(start)) {
+    const { argv, isShell, cwd, env } = start.tasks[0]
     const launch = await launchOf({ argv, isShell, cwd }, naming, wishes)
     return { ...launch, variables: { ...(env as Record<string, string>), ...launch.variables } }
   }

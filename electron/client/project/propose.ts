@@ -4,7 +4,7 @@ import type { ProposedSite } from '../../../shared/processes.ts'
 import { inWorktree, projectLabel } from '../project-name.ts'
 import { calledByPort } from './fixed-ports.ts'
 import { favour } from './front-names.ts'
-import { launchOfStart, WHOLE_PROJECT } from './launch.ts'
+import { isOneCommand, WHOLE_PROJECT } from './launch.ts'
 import { portlessApp } from './portless.ts'
 import { readStart } from './shape.ts'
 import { findStart, NoStart, projectFolder, type Start } from './starts.ts'
@@ -31,7 +31,7 @@ export async function proposeSites(
 async function sitesFor(start: Start, worktree: string | null): Promise<ProposedSite[]> {
   const naming = { name: projectSiteName(start.folder), worktree }
   const name = inWorktree(naming.name, worktree)
-  const { tasks } = await readStart(start, naming)
+  const { shape, tasks } = await readStart(start, naming)
   // Packages can each be a site, unless one is a watcher or has to stay on its port.
   if (
     start.kind === 'workspace' &&
@@ -51,9 +51,9 @@ async function sitesFor(start: Start, worktree: string | null): Promise<Proposed
       }
     })
   }
-  const { shape } = await launchOfStart(start, naming)
   const run =
     start.kind === 'script' && tasks.length === 1 ? start.tasks[0].argv.join(' ') : WHOLE_PROJECT
-  const others = shape.parts.map((part) => part.name).filter((own) => own !== name)
+  const { parts } = isOneCommand(start) ? (tasks[0]?.shape ?? shape) : shape
+  const others = parts.map((part) => part.name).filter((own) => own !== name)
   return [{ name, aliases: [], run, cwd: start.folder, others }]
 }
