@@ -4,7 +4,7 @@ import { messageOf } from '../../shared/errors.ts'
 import { SerialQueue } from '../../shared/serial-queue.ts'
 import type { Settings } from '../../shared/settings-schema.ts'
 import type { RawSite } from '../../shared/site-schema.ts'
-import type { EngineStatus, Health, Problem, SiteView } from '../../shared/state.ts'
+import type { EngineStatus, Problem, SiteView } from '../../shared/state.ts'
 import type { StatePaths } from '../client/paths.ts'
 import { atMost } from '../system/deadline.ts'
 import { forgetPortOwners } from '../system/sockets.ts'
@@ -16,14 +16,13 @@ import { TrustChecker } from './host/trust-checker.ts'
 import { MainListeners, type PortSettings } from './listeners/main-listeners.ts'
 import { ProxyServer } from './listeners/proxy-server.ts'
 import { SiteListeners } from './listeners/site-listeners.ts'
-import { networkAddresses, obstaclesOf } from './obstacles.ts'
+import { networkAddresses } from './obstacles.ts'
 import type { Gate } from './processes/gate.ts'
-import { healthWithProcess } from './processes/process-health.ts'
 import { Processes } from './processes/processes.ts'
 import { runStateFormat, type RunState } from './processes/run-state.ts'
-import { closureOf, viewSite } from './routing/site-view.ts'
-import { baseOf, certifiedNamesOf, type Site } from './routing/site.ts'
+import { baseOf, type Site } from './routing/site.ts'
 import { Sharing } from './sharing/sharing.ts'
+import { siteView } from './site-status.ts'
 import type { SiteOrigin } from './sources/build-site.ts'
 import { configFormat, detachedFormat } from './sources/config-format.ts'
 import { DEMO_SITE } from './sources/demo-site.ts'
@@ -32,12 +31,11 @@ import { Leases } from './sources/leases.ts'
 import { Mocks } from './sources/mocks.ts'
 import { Overlays } from './sources/overlays.ts'
 import { SavedSites } from './sources/saved-sites.ts'
-import { projectOf } from './sources/site-project.ts'
 import { Sources } from './sources/sources.ts'
 import { vetSite } from './sources/vet-site.ts'
 import { EditedFile } from './store/edited-file.ts'
 import { saveSettings, settingsFormat } from './store/settings-file.ts'
-import { gather, inSlices } from './store/slices.ts'
+import { inSlices } from './store/slices.ts'
 import { Certificates } from './tls/certificates.ts'
 import { OptionalAccessLog } from './traffic/optional-access-log.ts'
 import { TrafficLog } from './traffic/traffic-log.ts'
@@ -46,11 +44,8 @@ import { HealthMonitor } from './upstream/health.ts'
 
 const DRAIN_MS = 10_000
 
-/** How long a caller waits for a fresh look. A loopback probe answers at once. */
+/** How long a caller waits for a fresh look. */
 const CATCH_UP_WAIT_MS = 1000
-const PROBE_WAIT_MS = 250
-
-const MAX_PROBED = 100
 
 const PORTS_NOT_SAVED = 'The ports were not saved'
 
@@ -165,7 +160,7 @@ export class Engine {
         onOver: (entry) => this.#accessLog.write(entry),
       }),
       hooks: {
-        gateOf: (site) => this.#gateOf(site),
+        gateOf: (site) => this.gateOf(site),
         certificateFault: (site) => this.certificates.own.waiting(site),
         intercept: (exchange, host) =>
           this.sharing.phones.intercept(exchange, host) ||
@@ -182,7 +177,7 @@ export class Engine {
     this.health = new HealthMonitor(
       this.proxy.upstreams,
       this.proxy.pings,
-      (site) => this.#gateOf(site)?.check(),
+      (site) => this.gateOf(site)?.check(),
       changed,
     )
     this.helper = new HelperLink(
@@ -226,51 +221,14 @@ export class Engine {
     this.changed()
   }
 
-  view(given: Site): SiteView {
-    const site = this.overlays.served(given)
-    const { ports } = this.listeners
-    const process = this.#gateOf(site)?.view ?? null
-    const failure = this.certificates.own.waiting(site) ?? closureOf(site)
-    const health: Health = failure
-      ? { state: 'down', failure }
-      : healthWithProcess(site, this.health.of(site, ports), process)
-    const addresses = networkAddresses(this)
-    const facts = {
-      health,
-      nameFault: this.nameChecker.faultOf(site, addresses),
-      sharedAt: site.share && site.enabled ? addresses : [],
-      sharing: this.sharing.viewOf(site),
-      process,
-      project: projectOf(this.found.ownerOf(baseOf(site)) ?? baseOf(site), process),
-      adaptations: this.proxy.adaptationsOf(site),
-      mocks: this.mocks.of(site),
-    }
-    return { ...viewSite(site, ports, facts), obstacles: obstaclesOf(this, site, facts) }
+  view(site: Site): SiteView {
+    return siteView(this, this.overlays.served(site))
   }
 
   /** Before an answer that a person will read: tries again for ports, and rereads roots and hosts. */
   catchUp(): Promise<void> {
     forgetPortOwners()
     return atMost(CATCH_UP_WAIT_MS, this.#upkeep.now())
-  }
-
-  /** The same, and then what costs more: look-ups, the trust stores and the targets. */
-  async verify(sites: readonly Site[]): Promise<SiteView[]> {
-    await this.catchUp()
-    const { roots } = this.certificates
-    const inUse = await gather(sites, (site) =>
-      certifiedNamesOf(site).flatMap((name) => roots.covering(name) ?? []),
-    )
-    await Promise.all([
-      this.nameChecker.lookUp(sites),
-      this.trust.check([...new Set(inUse)]),
-      // A long list is left to the health monitor, which spreads its probes out.
-      this.health.refresh(
-        sites.slice(0, MAX_PROBED).filter((site) => site.enabled),
-        PROBE_WAIT_MS,
-      ),
-    ])
-    return gather(sites, (site) => this.view(site))
   }
 
   /** A port is bound before it is saved, so that one which can't be had changes nothing. */
@@ -318,7 +276,8 @@ export class Engine {
     })
   }
 
-  #gateOf(site: Site): Gate | undefined {
+  /** What holds a site's requests until its command serves. */
+  gateOf(site: Site): Gate | undefined {
     if (site.run) return this.processes.get(site.name)
     if (site.source === 'found') return this.found.gateOf(baseOf(site))
     return site.source === 'connect' ? this.leases.gateOf(baseOf(site)) : undefined

@@ -17,7 +17,7 @@ import { namesOf, wildcardDomainsOf, type Site } from './routing/site.ts'
 import type { Certificates } from './tls/certificates.ts'
 
 /** The parts of the engine that a request meets. */
-interface Witnesses {
+export interface Witnesses {
   names: NamePublisher
   nameChecker: NameChecker
   network: NetworkServices
@@ -31,7 +31,7 @@ const EVERY_ADDRESS = /^(\*|::|0\.0\.0\.0)$/
 
 /**
  * Every reason why a site's URL won't work, in the order in which a request meets them. The commands
- * and the window show these and judge nothing themselves. `Engine.verify` brings the facts up to date.
+ * and the window show these and judge nothing themselves. `verifiedViews` brings the facts up to date.
  */
 export function obstaclesOf(engine: Witnesses, site: Site, facts: SiteFacts): Obstacle[] {
   if (!site.enabled) {

@@ -14,6 +14,7 @@ import { quote } from '../../../shared/text.ts'
 import { resolveUserPath } from '../../client/paths.ts'
 import { isPermittedName } from '../../helper/protocol.ts'
 import type { Engine } from '../engine.ts'
+import { verifiedViews, type StatusSources } from '../site-status.ts'
 import { hashPassword } from '../guards/passwords.ts'
 import { RoutingTable } from '../routing/routing-table.ts'
 import { type Site } from '../routing/site.ts'
@@ -79,7 +80,7 @@ export function restoreSite(
 }
 
 export function verifySites(
-  engine: Pick<Engine, 'proxy' | 'verify'>,
+  engine: StatusSources,
   names?: string[],
   source?: string,
 ): Promise<SiteView[]> {
@@ -87,7 +88,7 @@ export function verifySites(
   const meant = (name: string): Site | undefined =>
     table.clashes.find(({ loser }) => loser.name === name && loser.source === source)?.loser ??
     table.named(name)
-  return engine.verify(names?.flatMap((name) => meant(name) ?? []) ?? table.sites)
+  return verifiedViews(engine, names?.flatMap((name) => meant(name) ?? []) ?? table.sites)
 }
 
 /** Throws, with the name that was probably meant, unless some site has this one. */

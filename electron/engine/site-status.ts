@@ -1,0 +1,72 @@
+/** What the engine's parts together know of a site. */
+
+import type { Health, SiteView } from '../../shared/state.ts'
+import { networkAddresses, obstaclesOf, type Witnesses } from './obstacles.ts'
+import type { Gate } from './processes/gate.ts'
+import { healthWithProcess } from './processes/process-health.ts'
+import { closureOf, viewSite } from './routing/site-view.ts'
+import { baseOf, certifiedNamesOf, type Site } from './routing/site.ts'
+import type { Sharing } from './sharing/sharing.ts'
+import type { FoundSites } from './sources/found-sites.ts'
+import type { Mocks } from './sources/mocks.ts'
+import { projectOf } from './sources/site-project.ts'
+import { gather } from './store/slices.ts'
+import type { HealthMonitor } from './upstream/health.ts'
+
+/** A loopback probe answers at once. */
+const PROBE_WAIT_MS = 250
+const MAX_PROBED = 100
+
+export interface StatusSources extends Witnesses {
+  health: HealthMonitor
+  sharing: Sharing
+  found: FoundSites
+  mocks: Mocks
+  gateOf(site: Site): Gate | undefined
+  view(site: Site): SiteView
+  catchUp(): Promise<void>
+}
+
+/** `site` is as it is served, with its overlays. */
+export function siteView(engine: StatusSources, site: Site): SiteView {
+  const { ports } = engine.listeners
+  const process = engine.gateOf(site)?.view ?? null
+  const failure = engine.certificates.own.waiting(site) ?? closureOf(site)
+  const health: Health = failure
+    ? { state: 'down', failure }
+    : healthWithProcess(site, engine.health.of(site, ports), process)
+  const addresses = networkAddresses(engine)
+  const facts = {
+    health,
+    nameFault: engine.nameChecker.faultOf(site, addresses),
+    sharedAt: site.share && site.enabled ? addresses : [],
+    sharing: engine.sharing.viewOf(site),
+    process,
+    project: projectOf(engine.found.ownerOf(baseOf(site)) ?? baseOf(site), process),
+    adaptations: engine.proxy.adaptationsOf(site),
+    mocks: engine.mocks.of(site),
+  }
+  return { ...viewSite(site, ports, facts), obstacles: obstaclesOf(engine, site, facts) }
+}
+
+/** After catching up, and then what costs more: look-ups, the trust stores and the targets. */
+export async function verifiedViews(
+  engine: StatusSources,
+  sites: readonly Site[],
+): Promise<SiteView[]> {
+  await engine.catchUp()
+  const { roots } = engine.certificates
+  const inUse = await gather(sites, (site) =>
+    certifiedNamesOf(site).flatMap((name) => roots.covering(name) ?? []),
+  )
+  await Promise.all([
+    engine.nameChecker.lookUp(sites),
+    engine.trust.check([...new Set(inUse)]),
+    // A long list is left to the health monitor, which spreads its probes out.
+    engine.health.refresh(
+      sites.slice(0, MAX_PROBED).filter((site) => site.enabled),
+      PROBE_WAIT_MS,
+    ),
+  ])
+  return gather(sites, (site) => engine.view(site))
+}
