@@ -214,6 +214,9 @@ test('up in a second worktree has its own names and servers, and get prints the 
   expect((await cliIn(portico, tree('linked'), 'get', 'store')).stdout).toBe(
     `${portico.url('store.localhost')}\n`,
   )
+  await portico.cli('add', 'api', '1')
+  expect((await cliIn(portico, tree('main'), 'get', 'api')).stdout).toContain('api.shop.localhost')
+  expect((await portico.cli('get', 'api')).stdout).toBe(`${portico.url('api.localhost')}\n`)
   expect(await portico.cli('get', 'shpo')).toMatchObject({
     code: 1,
     stdout: '',

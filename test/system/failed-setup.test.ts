@@ -28,9 +28,15 @@ describe.skipIf(!canSandbox)('a setup that cannot do everything', { timeout: 240
     expect((await box.dev.try(`${BREWED} portico setup`)).stderr).toContain('already set up')
   })
 
-  test('leaves the earlier helper whole and running, if the new one does not start', async () => {
+  test.for([
+    ['the new one does not start', 'true'],
+    [
+      'an interrupted setup had moved it aside too',
+      'mkdir earlier next; mv runtime helper.cjs earlier',
+    ],
+  ])('leaves the earlier helper whole and running, if %s', async ([, damage]) => {
     const before = await installed()
-    await box.root(`cp /mnt/app/dist/helper.cjs /tmp/sound.cjs
+    await box.root(`cd ${FOLDER}; ${damage}; cp /mnt/app/dist/helper.cjs /tmp/sound.cjs
       echo 'if (process.argv[2] === "serve") process.exit(1)' | cat - /tmp/sound.cjs > /mnt/app/dist/helper.cjs`)
     const { code, stderr } = await box.dev.try('portico add dev.example.com 1; portico setup')
     await box.root('cp /tmp/sound.cjs /mnt/app/dist/helper.cjs')

@@ -50,8 +50,24 @@ test.skipIf(!canSandbox || !['podman', 'runc', 'busybox'].every((name) => findPr
     await expect.poll(() => fetched('http://shop.localhost')).toMatch(/^404/)
     await root(`rm /tmp/podman.sock; ${SERVICE}`)
     await expect.poll(() => fetched('http://shop.localhost')).toBe('inside\n')
+    await portico('share shop --containers')
     await root(`${PODMAN} rm -f -t 0 shop`)
     await expect.poll(() => fetched('http://shop.localhost'), { timeout: 5000 }).toMatch(/^404/)
+
+    // What was shared is that container, and not whichever next takes its name.
+    for (const [container, isShared] of [
+      ['other', false],
+      ['shop', true],
+    ] as const) {
+      await start(container, 8001, 'portico.name=shop', 'portico.port=8001')
+      await expect.poll(() => fetched('http://shop.localhost')).toBe('inside\n')
+      const shop = JSON.parse(await portico('list --json')).find(
+        ({ name }) => name === 'shop.localhost',
+      )
+      expect(shop.sharing.containers).toBe(isShared)
+      await root(`${PODMAN} rm -f -t 0 ${container}`)
+      await expect.poll(() => fetched('http://shop.localhost')).toMatch(/^404/)
+    }
   },
   180_000,
 )

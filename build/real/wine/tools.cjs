@@ -68,6 +68,11 @@ const SCRIPTS = [
       setTimeout(() => process.stdout.write(processes()), Number(read('slow')))
     },
   ],
+  [
+    /GetEnvironmentVariables/,
+    // The file "environment" holds the registry's variables, one a line.
+    () => console.log(Buffer.from(read('environment').replaceAll('\n', '\0')).toString('base64')),
+  ],
   [/Cert:/, () => roots().forEach((thumbprint) => console.log(thumbprint))],
   [
     /Remove-DnsClientNrptRule/,

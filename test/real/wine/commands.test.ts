@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest'
-import { HOSTS, openWindows, STATE, type Windows } from './rig.ts'
+import { HOSTS, MOCKS, openWindows, STATE, type Windows } from './rig.ts'
 
 const PROJECT = 'C:\\projects\\my app'
 
@@ -7,18 +7,19 @@ let windows: Windows
 beforeAll(async () => {
   windows = await openWindows()
   const files = {
-    'server.js': `require('http').createServer((_, r) => r.end(process.platform)).listen(process.env.PORT)`,
+    'server.js': `require('http').createServer((_, r) => r.end(process.platform + (process.env.EDITOR ?? '') + (process.env.OF_SHELL ?? ''))).listen(process.env.PORT)`,
     'node_modules\\.bin\\devsrv.cmd': '@"C:\\node\\node.exe" "%~dp0..\\..\\server.js" %*\r\n',
     'portico.yml': 'version: 1\nsites:\n  app:\n    run: devsrv\n',
   }
   for (const [name, text] of Object.entries(files)) windows.write(`${PROJECT}\\${name}`, text)
-  await windows.portico(['start'])
+  windows.write(`${MOCKS}\\environment`, 'Path=C:\\windows\\system32;C:\\node\nEDITOR= éditeur')
+  await windows.portico(['start'], { env: { OF_SHELL: ' leaked' } })
 })
 
-test('a saved command is served through its .cmd shim, and stopping it ends its tree', async () => {
+test("a saved command is served through its .cmd shim with the registry's variables, and stopping it ends its tree", async () => {
   const { portico, fetched, pidsOf } = windows
   await portico(['up'], { cwd: PROJECT })
-  await expect.poll(() => fetched('https://app.localhost')).toBe('win32')
+  await expect.poll(() => fetched('https://app.localhost')).toBe('win32 éditeur')
   expect(await pidsOf('server.js')).not.toEqual([])
 
   await portico(['stop', 'app'])
