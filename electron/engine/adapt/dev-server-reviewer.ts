@@ -115,7 +115,7 @@ export class DevServerReviewer implements Reviewer {
     // Only a server on this computer may name another port of it.
     const isLocal = upstream.target.kind === 'tcp' && isLoopbackHost(upstream.target.host)
     if (!patched || (patched.socketPort && !isLocal)) {
-      if (client.isBundled) lessons.ruleOut(decision.pathname.slice(0, 200))
+      if (client.isBundled) lessons.ruleOut(decision.pathname)
       else {
         lessons.dropNote(client.id)
         lessons.socketPort = undefined

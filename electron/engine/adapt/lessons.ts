@@ -6,6 +6,7 @@ import { describeCure, type Cure, type Origins } from './cures.ts'
 import type { Check } from './table.ts'
 
 /** Clients choose the paths that are remembered, so their number has a ceiling. */
+const MAX_SUSPICION_LENGTH = 300
 const MAX_RULED_OUT = 200
 
 export interface Lesson {
@@ -80,11 +81,11 @@ export class Lessons {
 
   ruleOut(suspicion: string): void {
     if (this.#ruledOut.size >= MAX_RULED_OUT) this.#ruledOut.clear()
-    this.#ruledOut.add(suspicion)
+    this.#ruledOut.add(suspicion.slice(0, MAX_SUSPICION_LENGTH))
   }
 
   isRuledOut(suspicion: string): boolean {
-    return this.#ruledOut.has(suspicion)
+    return this.#ruledOut.has(suspicion.slice(0, MAX_SUSPICION_LENGTH))
   }
 }
 
