@@ -5,7 +5,7 @@ import type { Site } from '../routing/site.ts'
 import { describeCure, type Cure, type Origins } from './cures.ts'
 import type { Check } from './table.ts'
 
-/** Clients choose the paths that are remembered, so their number has a ceiling. */
+/** Clients choose the paths that are remembered, so their length and number have ceilings. */
 const MAX_SUSPICION_LENGTH = 300
 const MAX_RULED_OUT = 200
 
