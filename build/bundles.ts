@@ -37,6 +37,9 @@ const COMMON: BuildOptions = {
   platform: 'node',
   target: 'node20.18',
   external: ['electron'],
+  // esbuild starts what a late module shares, such as zod, only from the entry that this module uses.
+  // Through the MCP SDK's entry, which has the same exports, zod would never be started.
+  alias: { 'zod/v4': 'zod' },
   define: { PORTICO_BUILD: JSON.stringify(BUILD) },
   plugins: [noLateReads],
   logLevel: 'warning',
