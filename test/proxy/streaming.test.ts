@@ -176,14 +176,17 @@ describe.skipIf(!RUNTIME)('streaming', () => {
     })
   })
 
-  test('a client with no post-quantum key exchange gets HTTP/2', async () => {
+  test.each([
+    ['with no post-quantum key exchange', 'X25519:P-256:P-384:P-521'],
+    ['that is asked for a second hello', 'ffdhe2048:X25519'],
+  ])('a client %s gets HTTP/2', async (_, ecdhCurve) => {
     const socket = connectTls({
       host: '127.0.0.1',
       port: portico.httpsPort,
       servername: 'hello.localhost',
       ca: portico.ca,
       ALPNProtocols: ['h2', 'http/1.1'],
-      ecdhCurve: 'X25519:P-256:P-384:P-521',
+      ecdhCurve,
     })
     await once(socket, 'secureConnect')
     expect(socket.alpnProtocol).toBe('h2')

@@ -12,14 +12,6 @@ import { Http2Server } from './http2-server.ts'
 
 const HANDSHAKE_TIMEOUT_MS = 60_000
 
-/**
- * OpenSSL 3.5's own order asks a client with no post-quantum key for a second hello, in which Node
- * 22.21 and 24.21 forget HTTP/2. In one flat list, whichever key the client sent is taken.
- */
-const ecdhCurve = /^(3\.([5-9]|\d\d)|[4-9]\.)/.test(process.versions.openssl)
-  ? 'X25519MLKEM768:X25519:P-256:P-384:P-521:X448'
-  : undefined
-
 export interface FrontOptions {
   onExchange(exchange: Exchange): void
   /** `name` is the server name that the client sent or, failing that, the address that it dialled. */
@@ -121,11 +113,7 @@ export class Front {
   #useAsDefault(credentials: Credentials | undefined): void {
     if (credentials === this.#default) return
     this.#default = credentials
-    this.#forAddresses.setSecureContext({
-      cert: credentials?.cert,
-      key: credentials?.key,
-      ecdhCurve,
-    })
+    this.#forAddresses.setSecureContext({ cert: credentials?.cert, key: credentials?.key })
   }
 
   #credentialsFor(name: string): Credentials | undefined {
@@ -144,8 +132,13 @@ function tlsServer(
 ): Server {
   return createServer({
     ALPNProtocols: protocols,
-    ecdhCurve,
-    SNICallback: (name, done) => done(null, contextFor(name)),
+    // Node 20 to 24.21 forget ALPN in a client's second hello if the context is passed to `done`.
+    SNICallback(this: Partial<TLSSocket> | undefined, name, done) {
+      const context = contextFor(name)
+      if (!context || !this?.setKeyCert) return done(null, context)
+      this.setKeyCert(context)
+      done(null)
+    },
     handshakeTimeout: HANDSHAKE_TIMEOUT_MS,
   }).on('tlsClientError', (_error, secure) => secure.destroy())
 }
