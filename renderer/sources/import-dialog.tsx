@@ -3,11 +3,14 @@ import { invalid } from '../../shared/errors.ts'
 import { KNOWN_FORMATS } from '../../shared/known-formats.ts'
 import { SOURCE_LABELS, type ImportReport } from '../../shared/state.ts'
 import { plural } from '../../shared/text.ts'
-import { call } from '../bridge.ts'
+import { bridge, call } from '../bridge.ts'
 import { Dialog } from '../ui/dialog.tsx'
 import { CheckField } from '../ui/field.tsx'
 import { Notice } from '../ui/notice.tsx'
 import { attempt } from '../ui/toasts.tsx'
+
+/** Most tools keep their files in a dot folder, and not every file dialog can be told to show those. */
+const SHOW_HIDDEN: Record<string, string | undefined> = { linux: 'Ctrl+H', darwin: '⌘⇧.' }
 
 export function ImportDialog({ onClose }: { onClose(): void }): ReactElement {
   const [path, setPath] = useState<string | null>(null)
@@ -44,6 +47,11 @@ export function ImportDialog({ onClose }: { onClose(): void }): ReactElement {
             </button>
             <code className="grow selectable">{path}</code>
           </div>
+          {SHOW_HIDDEN[bridge.platform] && (
+            <p className="muted">
+              In the file dialog, <kbd>{SHOW_HIDDEN[bridge.platform]}</kbd> shows hidden folders.
+            </p>
+          )}
           <CheckField
             label="Keep following it"
             hint="The sites stay in that file and change with it, instead of being copied."
