@@ -1,4 +1,4 @@
-import { useLayoutEffect, useRef, type RefObject, type UIEvent } from 'react'
+import { useLayoutEffect, useRef, type RefObject } from 'react'
 
 const SLACK_PX = 4
 
@@ -8,23 +8,26 @@ export function useFollowEnd<T extends HTMLElement>(
 ): {
   ref: RefObject<T | null>
   isFollowing: RefObject<boolean>
-  onScroll(event: UIEvent<T>): void
+  onScroll(): void
 } {
   const ref = useRef<T>(null)
   const isFollowing = useRef(true)
   const lastTop = useRef(0)
+  const notePosition = (): void => {
+    if (!ref.current) return
+    const { scrollTop, scrollHeight, clientHeight } = ref.current
+    // Content may have grown since the last scroll, so only going up stops it.
+    if (scrollHeight - scrollTop - clientHeight <= SLACK_PX) isFollowing.current = true
+    else if (scrollTop < lastTop.current) isFollowing.current = false
+    lastTop.current = scrollTop
+  }
+  // A scroll is reported a frame late, and in an effect the new content has already moved the element.
+  // oxlint-disable-next-line react/refs -- nothing that is drawn depends on it
+  notePosition()
   useLayoutEffect(() => {
     if (!ref.current || !isFollowing.current) return
     ref.current.scrollTop = ref.current.scrollHeight
     lastTop.current = ref.current.scrollTop
   }, [content])
-  const onScroll = ({
-    currentTarget: { scrollTop, scrollHeight, clientHeight },
-  }: UIEvent<T>): void => {
-    // Content may have grown since the scroll that is being reported, so only going up stops it.
-    if (scrollHeight - scrollTop - clientHeight <= SLACK_PX) isFollowing.current = true
-    else if (scrollTop < lastTop.current) isFollowing.current = false
-    lastTop.current = scrollTop
-  }
-  return { ref, isFollowing, onScroll }
+  return { ref, isFollowing, onScroll: notePosition }
 }

@@ -256,4 +256,22 @@ describe.skipIf(!has.desktop)('the log viewer', { timeout: 120_000 }, () => {
     await logs.getByText('2,002 older dropped').waitFor()
     await expect.poll(() => rows.nth(15).textContent()).toBe(reading)
   })
+
+  test('a scroll up holds when a request comes before the scroll is reported', async () => {
+    const { portico, name, logs, row } = await openLogs()
+    const session = h2Session(portico, 'hello.localhost')
+    for (let sent = 0; sent < 99; sent++) await buffer(session.request({ ':path': `/${sent}` }))
+    await send(portico, name, { path: '/newest' })
+    await row('/newest').waitFor()
+
+    const list = logs.getByRole('listbox')
+    const height = await list.evaluate((element) => {
+      window.addEventListener('scroll', (event) => event.stopPropagation(), { capture: true })
+      element.scrollTo(0, 500)
+      return element.scrollHeight
+    })
+    await send(portico, name, { path: '/unseen' })
+    await expect.poll(() => list.evaluate((own) => own.scrollHeight)).toBeGreaterThan(height)
+    expect(await list.evaluate((own) => own.scrollTop)).toBe(500)
+  })
 })
